@@ -4,9 +4,10 @@ import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { build } from 'esbuild'
 
 const BUNDLED = ['@hono/node-server', '@opentelemetry/api', 'hono', 'kysely', 'zod']
+const SQLITE_THREAD = 'dist/platform/database/sqlite-thread.js'
 
 const { bin, exports, dependencies, peerDependencies } = JSON.parse(readFileSync('package.json', 'utf8'))
-const outputs = [bin.anteroom, ...Object.values(exports).flatMap((entry) => entry.default ?? [])]
+const outputs = [bin.anteroom, ...Object.values(exports).flatMap((entry) => entry.default ?? []), SQLITE_THREAD]
 
 /** Half of zod is its messages in sixty languages, and ours come from the catalogues. */
 const englishZod = {

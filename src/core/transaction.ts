@@ -1,3 +1,4 @@
+import type { TransactionKind } from '../platform/database/database.ts'
 import type { App } from './app.ts'
 import { announce, type EventName, type Events } from './events.ts'
 import type { Db } from './schema/tables.ts'
@@ -18,7 +19,11 @@ export interface Transaction {
  * Runs `work` all or nothing, the visit's own session included.
  * SQLite has one writer, so `work` never hashes a password, spends a rate limit or calls the network.
  */
-export async function transaction<Result>(visit: Visit, work: (tx: Transaction) => Promise<Result>): Promise<Result> {
+export async function transaction<Result>(
+  visit: Visit,
+  work: (tx: Transaction) => Promise<Result>,
+  kind?: TransactionKind,
+): Promise<Result> {
   const { app, session, user, changes } = visit
   let actions: (() => void)[] = []
 
@@ -47,7 +52,7 @@ export async function transaction<Result>(visit: Visit, work: (tx: Transaction) 
 
   let result: Result
   try {
-    result = await app.database.transaction((db) => work(begin(db)))
+    result = await app.database.transaction((db) => work(begin(db)), kind)
   } catch (error) {
     reset()
     throw error

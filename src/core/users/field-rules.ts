@@ -45,11 +45,11 @@ export function checkNames(
   userType: string | null | undefined,
 ): Record<string, unknown> {
   const declared = fieldsOf(app.settings, userType).map(({ name }) => name)
-  const names = Object.keys(sent).filter((name) => isNameField(name) && !declared.includes(name))
-  const entries = names.flatMap((name) =>
-    sent[name] === undefined ? [] : [[name, checkName(check, name, sent[name])]],
-  )
-  return Object.fromEntries(entries)
+  const names: Record<string, unknown> = {}
+  for (const name of Object.keys(sent).filter(isNameField)) {
+    if (sent[name] !== undefined && !declared.includes(name)) names[name] = checkName(check, name, sent[name])
+  }
+  return names
 }
 
 function checkName(check: InputCheck, name: string, value: unknown): string {

@@ -3,7 +3,7 @@ import type { AccountRules } from './bring-accounts.ts'
 import { insertMany } from './bulk-sql.ts'
 import { readClaims } from './claims.ts'
 import { openIds } from './ids.ts'
-import { type Brought, startBrought } from './ledger.ts'
+import type { Brought, DigestedAccount } from './ledger.ts'
 import type { Run } from './run.ts'
 import { type Arrival, storeHoldings } from './store-holdings.ts'
 
@@ -12,7 +12,7 @@ const FIRST_VERSION = 1
 type Admitted = { id: number; account: Account; brought: Brought }
 
 /** Stores accounts that no earlier run brought. */
-export async function addAccounts(run: Run, accounts: Account[], rules: AccountRules): Promise<void> {
+export async function addAccounts(run: Run, accounts: DigestedAccount[], rules: AccountRules): Promise<void> {
   if (accounts.length === 0) return
   const admitted = await admit(run, accounts, rules)
   const now = Date.now()
@@ -43,7 +43,7 @@ export async function addAccounts(run: Run, accounts: Account[], rules: AccountR
 }
 
 /** Gives an id to each whose names are free. */
-async function admit(run: Run, accounts: Account[], rules: AccountRules): Promise<Admitted[]> {
+async function admit(run: Run, accounts: DigestedAccount[], rules: AccountRules): Promise<Admitted[]> {
   const claims = await readClaims(
     run,
     accounts.map(({ user }) => user),
@@ -61,7 +61,8 @@ async function admit(run: Run, accounts: Account[], rules: AccountRules): Promis
 
     const id = giveId(account)
     claims.add(id, account.user)
-    admitted.push({ id, account, brought: startBrought(run.app, account) })
+    const { password, facets } = account.digests
+    admitted.push({ id, account, brought: { password, facets, holdings: [] } })
   }
   return admitted
 }

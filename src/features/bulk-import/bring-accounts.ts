@@ -1,7 +1,6 @@
-import { setImmediate as yieldToTimers } from 'node:timers/promises'
-import { type Account, type Holding, leaveOutAccount } from './account.ts'
+import { type Account, leaveOutAccount } from './account.ts'
 import { addAccounts } from './add-accounts.ts'
-import { findLedgerEntries, type LedgerEntry } from './ledger.ts'
+import { type DigestedAccount, findLedgerEntries, type LedgerEntry } from './ledger.ts'
 import type { Run } from './run.ts'
 import { updateAccount } from './update-account.ts'
 
@@ -15,15 +14,14 @@ export interface AccountRules {
 }
 
 /** Writes one batch. It emits no event and runs no hook: these people signed up long ago. */
-export async function bringAccounts(run: Run, accounts: Account[], rules: AccountRules): Promise<void> {
+export async function bringAccounts(run: Run, accounts: DigestedAccount[], rules: AccountRules): Promise<void> {
   const ledger = await findLedgerEntries(
     run,
     accounts.map(({ origin }) => origin),
   )
-  const fresh: Account[] = []
+  const fresh: DigestedAccount[] = []
 
-  for (const read of accounts) {
-    const account = read.holdings.length > 1 ? { ...read, holdings: withoutRepeats(run, read.holdings) } : read
+  for (const account of accounts) {
     const entry = ledger.get(account.origin)
     if (!entry) fresh.push(account)
     else if (entry.user_id === null)
@@ -33,7 +31,6 @@ export async function bringAccounts(run: Run, accounts: Account[], rules: Accoun
     else await updateAccount(run, account, { ...entry, user_id: entry.user_id })
   }
   await addAccounts(run, fresh, rules)
-  await yieldToTimers()
 }
 
 /** To the second: a dump cuts off the microseconds that a database has. */
@@ -43,15 +40,4 @@ function isSomeoneElse({ joined_at: before }: LedgerEntry, { joinedAt }: Account
 
 function describeClash({ user_id: id }: LedgerEntry): string {
   return `User ${id} was imported under that id, but joined at another time. Is this another site's data?`
-}
-
-function withoutRepeats({ tally }: Run, holdings: Holding[]): Holding[] {
-  const firsts = new Map<string, Holding>()
-  for (const holding of holdings) {
-    const name = `${holding.kind.name} ${holding.key}`
-    const first = firsts.get(name)
-    if (first) tally.leaveOutHolding(holding, `It repeats ${first.place}.`)
-    else firsts.set(name, holding)
-  }
-  return [...firsts.values()]
 }

@@ -18,16 +18,22 @@ export async function insertMany<Table extends keyof Tables, Column extends keyo
   const present = new Set<string>()
   for (const row of rows) for (const name in row) present.add(name)
   const names = [...present]
-  const json = JSON.stringify(rows)
   const columns = sql.join(names.map((name) => sql.id(name)))
   const selection =
     app.database.dialect === 'sqlite'
-      ? sql`${sql.join(names.map((name) => sql`value ->> ${sql.lit(name)}`))} from jsonb_each(${json}) where true`
-      : sql`${columns} from json_populate_recordset(null::${sql.table(table)}, ${json})`
+      ? selectByPosition(rows, names)
+      : sql`${columns} from json_populate_recordset(null::${sql.table(table)}, ${JSON.stringify(rows)})`
   const returning = wanted.length > 0 ? sql`returning ${sql.join(wanted.map((name) => sql.id(name)))}` : sql``
 
   const statement = sql<never>`insert into ${sql.table(table)} (${columns}) select ${selection} on conflict do nothing ${returning}`
   return (await statement.execute(db)).rows
+}
+
+/** SQLite finds a value in a list sooner than in an object, whose names it compares one by one. */
+function selectByPosition(rows: Record<string, unknown>[], names: string[]): RawBuilder<unknown> {
+  const json = JSON.stringify(rows.map((row) => names.map((name) => row[name])))
+  const cells = names.map((_, index) => sql`value ->> ${sql.lit(index)}`)
+  return sql`${sql.join(cells)} from jsonb_each(${json}) where true`
 }
 
 export function isAnyOf({ app }: Target, column: string, values: (string | number | null)[]): RawBuilder<SqlBool> {

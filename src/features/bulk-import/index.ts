@@ -2,7 +2,7 @@
 
 export { type Account, type Holding, type HoldingKind, type Stored, toKeptId } from './account.ts'
 export { ADDRESSES, holdAddress } from './addresses.ts'
-export { bringAccounts } from './bring-accounts.ts'
+export { bringRows } from './bring-rows.ts'
 export { insertMany, isAnyOf } from './bulk-sql.ts'
 export { createColumnMatcher, describeUnreadColumns, listCustomFields, requireChosenColumns } from './columns.ts'
 export { bringGroup, holdMembership, MEMBERSHIPS } from './groups.ts'

@@ -3,7 +3,7 @@ import type { Selectable } from 'kysely'
 import { type App, perApp } from '../../core/app.ts'
 import type { Tables } from '../../core/schema/tables.ts'
 import type { Transaction } from '../../core/transaction.ts'
-import type { Account, Holding, Stored, UserColumns } from './account.ts'
+import type { Account, Holding, HoldingKind, Stored, UserColumns } from './account.ts'
 import { isAnyOf } from './bulk-sql.ts'
 
 // What earlier runs brought. With it a run can tell a row that is new in the source from one that was removed here, and
@@ -11,14 +11,22 @@ import { isAnyOf } from './bulk-sql.ts'
 
 export type LedgerEntry = Selectable<Tables['anteroom_imported_users']>
 
-export interface Brought {
-  /** By facet. */
-  user: Record<string, string>
-  /** By kind, then by the digest of the key: digests of its version in the source, and of its state as it was stored. */
-  holdings: Record<string, Record<string, [version: string, state: string]>>
+interface UserDigests {
+  password: string
+  /** In the order of `FACETS`. */
+  facets: string[]
 }
 
-/** The parts of a user's row that change apart from each other, by what the report calls them. */
+export type DigestedAccount = Account & { digests: UserDigests }
+
+export interface Brought extends UserDigests {
+  holdings: BroughtHolding[]
+}
+
+/** The name of its kind, and digests: of its key, of its version in the source, and of its state as it was stored. */
+type BroughtHolding = [kind: string, key: string, version: string, state: string]
+
+/** The parts of a user's row that change apart from each other, by what the report calls them. Add new ones last. */
 export const FACETS = Object.entries<(keyof UserColumns)[]>({
   username: ['username', 'username_key'],
   profile: ['first_name', 'last_name', 'user_type', 'fields'],
@@ -53,18 +61,24 @@ export function digestPassword(app: App, user: UserColumns): string[] {
   return peppersOf(app).map((pepper) => digestOf(pepper + user.password_hash))
 }
 
-export function startBrought(app: App, { user }: Account): Brought {
-  const digests: Brought['user'] = { password: digestPassword(app, user)[0] ?? '' }
-  for (const [name, columns] of FACETS) digests[name] = digestFacet(user, columns)
-  return { user: digests, holdings: {} }
+export function digestUser(app: App, user: UserColumns): UserDigests {
+  const facets = FACETS.map(([, columns]) => digestFacet(user, columns))
+  return { password: digestPassword(app, user)[0] ?? '', facets }
 }
 
-/** With no `stored`, it counts as changed here. */
+/** For a holding that `brought` lacks. With no `stored`, it counts as changed here. */
 export function recordHolding(brought: Brought, { kind, key, version }: Holding, stored?: Stored): void {
-  // A plain object would get a hidden class for each new key, and every user has keys of their own.
-  const known = brought.holdings[kind.name] ?? Object.create(null)
-  known[digestOf(key)] = [digestOf(version), stored ? digestOf(stored.state) : '']
-  brought.holdings[kind.name] = known
+  brought.holdings.push([kind.name, digestOf(key), digestOf(version), stored ? digestOf(stored.state) : ''])
+}
+
+/** Those of one kind, by the digests of their keys. */
+export function listBrought(brought: Brought, { name }: HoldingKind): Map<string, { version: string; state: string }> {
+  const ofKind = brought.holdings.filter(([kind]) => kind === name)
+  return new Map(ofKind.map(([, key, version, state]) => [key, { version, state }]))
+}
+
+export function forgetHolding(brought: Brought, { name }: HoldingKind, keyDigest: string): void {
+  brought.holdings = brought.holdings.filter(([kind, key]) => kind !== name || key !== keyDigest)
 }
 
 export async function findLedgerEntries(

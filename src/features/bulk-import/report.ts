@@ -1,5 +1,5 @@
 import type { Holding } from './account.ts'
-import type { Staging } from './staging.ts'
+import type { Note } from './staging.ts'
 
 export interface Counts {
   added: number
@@ -11,6 +11,8 @@ export interface Counts {
   leftOut: number
 }
 
+const OUTCOMES = ['added', 'updated', 'removed', 'unchanged', 'leftOut'] as const
+
 export interface ImportReport {
   /** By kind of row, such as `users`. */
   counts: Record<string, Counts>
@@ -20,15 +22,25 @@ export interface ImportReport {
   isSaved: boolean
 }
 
-/** Accounts for every row. What it says of single rows goes to the staging file, as there may be millions. */
+/** Accounts for every row. */
 export class Tally {
   readonly counts: Record<string, Counts> = {}
   readonly remarks = new Set<string>()
-  readonly #staging: Staging
+  readonly #notes: Note[] = []
+  readonly #addNote: (note: Note) => void
 
-  constructor(staging: Staging) {
-    this.#staging = staging
-    staging.clearNotes()
+  /** What it says of single rows goes to `addNote` if that is given, as a whole source may bring millions. */
+  constructor(addNote?: (note: Note) => void) {
+    this.#addNote = addNote ?? ((note) => this.#notes.push(note))
+  }
+
+  /** Takes in all that `part` has gathered. */
+  merge(part: Tally): void {
+    for (const [kind, counts] of Object.entries(part.counts)) {
+      for (const outcome of OUTCOMES) this.count(kind, outcome, counts[outcome])
+    }
+    for (const remark of part.remarks) this.remarks.add(remark)
+    for (const note of part.#notes) this.#addNote(note)
   }
 
   count(kind: string, outcome: keyof Counts, rows = 1): void {
@@ -38,7 +50,7 @@ export class Tally {
 
   leaveOut(kind: string, place: string, reason: string): void {
     this.count(kind, 'leftOut')
-    this.#staging.addNote({ place, text: reason, isLeftOut: true })
+    this.#addNote({ place, text: reason, isLeftOut: true })
   }
 
   countHolding({ kind, parts = [] }: Holding, outcome: keyof Counts): void {
@@ -52,7 +64,7 @@ export class Tally {
   }
 
   note(place: string, text: string): void {
-    this.#staging.addNote({ place, text, isLeftOut: false })
+    this.#addNote({ place, text, isLeftOut: false })
   }
 
   get hasLeftOut(): boolean {

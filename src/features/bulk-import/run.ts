@@ -24,6 +24,7 @@ export interface ImportOptions {
 /** One attempt at writing a staged source to the target. */
 export interface Run extends Transaction {
   staging: Staging
+  options: ImportOptions
   tally: Tally
   /** The last id that is spoken for, here or in the source. */
   lastUserId: number
@@ -39,22 +40,21 @@ export async function runImport(
   { staging, highestId, options }: { staging: Staging; highestId: number; options: ImportOptions },
   work: (run: Run) => Promise<void>,
 ): Promise<ImportReport> {
-  let tally = new Tally(staging)
+  let tally = new Tally()
   let isSaved = true
-  if (app.database.dialect === 'sqlite') {
-    // Each batch touches pages all over the indexes, and keeps their old content until its statement ends.
-    await sql`pragma temp_store = memory`.execute(app.db)
-    await sql`pragma cache_size = -32000`.execute(app.db)
-  }
-  await transaction(serverVisit(app), async (tx) => {
-    // A deadlock makes it start over.
-    tally = new Tally(staging)
+
+  // A deadlock makes it start over.
+  async function attempt(tx: Transaction): Promise<void> {
+    staging.clearNotes()
+    tally = new Tally((note) => staging.addNote(note))
     const lastUserId = Math.max(highestId, await reserveUsers(tx))
-    const run = { ...tx, staging, tally, lastUserId, groupIds: new Map() }
+    const run = { ...tx, staging, options, tally, lastUserId, groupIds: new Map() }
     await work(run)
     if (options.isDryRun || (options.isStrict && tally.hasLeftOut)) throw new TakenBack()
     await saveLastUserId(run)
-  }).catch((error: unknown) => {
+  }
+
+  await transaction(serverVisit(app), attempt, 'bulk').catch((error: unknown) => {
     if (!(error instanceof TakenBack)) throw error
     isSaved = false
   })

@@ -28,6 +28,8 @@ export interface Note {
 }
 
 const PAGE_ROWS = 500
+/** The system's own cache holds the file, so a large one here would only cost memory. */
+const SETUP = 'pragma page_size = 16384; pragma cache_size = -8000; pragma temp_store = file'
 const SCHEMA = `
   create table staged (id integer primary key, kind text, key text, owner text, rank integer, json text);
   create table aliases (alias text primary key, key text) without rowid;
@@ -39,7 +41,7 @@ const SCHEMA = `
  * that goes with it even if it is killed.
  */
 export class Staging {
-  readonly #db = new Sqlite('').exec(`pragma page_size = 32768; pragma temp_store = file; begin; ${SCHEMA}`)
+  readonly #db = new Sqlite('').exec(`${SETUP}; begin; ${SCHEMA}`)
   readonly #statements = new Map<string, Sqlite.Statement>()
   readonly #counts = new Map<string, number>()
   #lastId = 0
@@ -56,8 +58,8 @@ export class Staging {
   index(): void {
     this.#db.exec(`
       create index by_rank on staged (kind, rank, key);
-      create index by_key on staged (kind, key);
-      create index by_owner on staged (owner, rank, key) where owner is not null;`)
+      create index by_key on staged (kind, key, owner);
+      create index by_owner on staged (owner, kind, rank, key) where owner is not null;`)
   }
 
   count(kind: string): number {
@@ -99,7 +101,7 @@ export class Staging {
   /** The rows of any kind that belong to those of a page, by their owners' keys. */
   ownedByAny(page: StagedRow[]): Map<string, StagedRow[]> {
     const query = `select json from staged indexed by by_owner where owner in (select value from json_each(?))
-      order by owner, rank, key`
+      order by owner, kind, rank, key`
     const owned = new Map(page.map(({ key }): [string, StagedRow[]] => [key, []]))
     for (const row of this.#all(query, JSON.stringify([...owned.keys()]))) owned.get(row.owner)?.push(row)
     return owned
@@ -107,7 +109,7 @@ export class Staging {
 
   /** The rows of `kind` whose owner is not among those of `ownerKind`. */
   *orphans(kind: string, ownerKind: string): Generator<StagedRow> {
-    const query = `select id from staged as child where kind = ?
+    const query = `select id from staged as child indexed by by_key where kind = ?
       and not exists (select 1 from staged where kind = ? and key = child.owner) order by rank, key`
     for (const id of this.#prepare(query).all(kind, ownerKind)) {
       yield* this.#all('select json from staged where id = ?', id)

@@ -5,7 +5,16 @@ import { updateUser } from '../../core/users/store.ts'
 import { toUser } from '../../core/users/user.ts'
 import { type Account, leaveOutAccount } from './account.ts'
 import { readClaims } from './claims.ts'
-import { type Brought, digestFacet, digestOf, digestPassword, FACETS, type LedgerEntry } from './ledger.ts'
+import {
+  type Brought,
+  type DigestedAccount,
+  digestFacet,
+  digestOf,
+  digestPassword,
+  FACETS,
+  forgetHolding,
+  type LedgerEntry,
+} from './ledger.ts'
 import type { Run } from './run.ts'
 import { isUpToDate, kindsOf, updateHoldings } from './update-holdings.ts'
 
@@ -15,15 +24,15 @@ type Changes = Updateable<Tables['anteroom_users']>
 /** Brings what has changed in the source since an earlier run. Whatever was changed here stays as it is. */
 export async function updateAccount(
   run: Run,
-  account: Account,
+  account: DigestedAccount,
   entry: LedgerEntry & { user_id: number },
 ): Promise<void> {
   const { db, tally } = run
   const brought: Brought = JSON.parse(entry.rows)
-  const isNewPassword = !digestPassword(run.app, account.user).includes(brought.user.password ?? '')
-  const facets = FACETS.filter(([name, columns]) => digestFacet(account.user, columns) !== brought.user[name])
+  const isNewPassword = !digestPassword(run.app, account.user).includes(brought.password)
+  const hasSameFacets = account.digests.facets.every((digest, at) => digest === brought.facets[at])
 
-  if (!isNewPassword && facets.length === 0 && isUpToDate(account, brought)) {
+  if (!isNewPassword && hasSameFacets && isUpToDate(account, brought)) {
     tally.count('users', 'unchanged')
     for (const holding of account.holdings) tally.countHolding(holding, 'unchanged')
     return
@@ -41,10 +50,10 @@ export async function updateAccount(
     return leaveOutAccount(run, { ...account, holdings: [] }, reason)
   }
 
-  const changes = await mergeFacets(run, account, { row, brought, facets })
+  const changes = await mergeFacets(run, account, row, brought)
   if (isNewPassword) {
     changes.password_hash = account.user.password_hash
-    brought.user.password = digestPassword(run.app, account.user)[0] ?? ''
+    brought.password = account.digests.password
   }
   const revokes = isNewPassword || changes.is_active === 0
   if (revokes) await forgetRevocable(run, account, row.id, brought)
@@ -65,28 +74,23 @@ export async function updateAccount(
     .execute()
 }
 
-interface Merge {
-  row: UserRow
-  brought: Brought
-  /** Those that the source has changed. */
-  facets: [name: string, columns: (keyof Account['user'])[]][]
-}
-
-async function mergeFacets(run: Run, { user, place }: Account, { row, brought, facets }: Merge): Promise<Changes> {
+async function mergeFacets(run: Run, { user, place }: Account, row: UserRow, { facets }: Brought): Promise<Changes> {
   const changes: Changes = {}
-  for (const [name, columns] of facets) {
+  for (const [at, [name, columns]] of FACETS.entries()) {
     const theirs = digestFacet(user, columns)
+    if (theirs === facets[at]) continue
+
     const ours = digestFacet(row, columns)
     if (ours === theirs) {
-      brought.user[name] = theirs
-    } else if (ours === brought.user[name]) {
+      facets[at] = theirs
+    } else if (ours === facets[at]) {
       const values = Object.fromEntries(columns.map((column) => [column, user[column]]))
       const changed = { ...row, ...values }
       const isClaim = 'username' in values || 'phone' in values
       const conflict = isClaim && (await readClaims(run, [changed])).findConflict(changed, row.id)
       if (conflict) run.tally.note(place, `Its new ${name} is left out. ${conflict}`)
       else Object.assign(changes, values)
-      if (!conflict) brought.user[name] = theirs
+      if (!conflict) facets[at] = theirs
     } else if (!columns.includes('last_login_at')) {
       run.tally.note(place, `Its ${name} has changed both in the source and here. It stays as it is here.`)
     }
@@ -97,6 +101,6 @@ async function mergeFacets(run: Run, { user, place }: Account, { row, brought, f
 /** The sessions that the run itself is about to end were not ended by the user: those that the source has come again. */
 async function forgetRevocable({ db }: Run, account: Account, userId: number, brought: Brought): Promise<void> {
   for (const kind of kindsOf(account).filter(({ isRevocable }) => isRevocable)) {
-    for (const { key } of await kind.list(db, userId)) delete brought.holdings[kind.name]?.[digestOf(key)]
+    for (const { key } of await kind.list(db, userId)) forgetHolding(brought, kind, digestOf(key))
   }
 }

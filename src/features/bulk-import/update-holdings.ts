@@ -1,5 +1,5 @@
-import type { Account, Holding, HoldingKind } from './account.ts'
-import { type Brought, digestOf, recordHolding } from './ledger.ts'
+import type { Account, HoldingKind } from './account.ts'
+import { type Brought, digestOf, forgetHolding, listBrought, recordHolding } from './ledger.ts'
 import type { Run } from './run.ts'
 import { type Arrival, storeHoldings } from './store-holdings.ts'
 
@@ -8,14 +8,14 @@ export function kindsOf({ holdings, completeKinds }: Account): HoldingKind[] {
 }
 
 /** Whether the source has the same holdings as when they were brought. */
-export function isUpToDate({ holdings, completeKinds }: Account, brought: Brought): boolean {
-  const isKnown = ({ kind, key, version }: Holding): boolean =>
-    brought.holdings[kind.name]?.[digestOf(key)]?.[0] === digestOf(version)
-  const hasAll = (kind: HoldingKind): boolean => {
-    const live = Object.values(brought.holdings[kind.name] ?? {}).filter(([version]) => version !== GONE)
-    return live.length === holdings.filter((holding) => holding.kind === kind).length
-  }
-  return holdings.every(isKnown) && completeKinds.every(hasAll)
+export function isUpToDate(account: Account, brought: Brought): boolean {
+  return kindsOf(account).every((kind) => {
+    const known = listBrought(brought, kind)
+    const held = account.holdings.filter((holding) => holding.kind === kind)
+    const live = [...known.values()].filter(({ version }) => version !== GONE)
+    const lacksNone = live.length === held.length || !account.completeKinds.includes(kind)
+    return lacksNone && held.every(({ key, version }) => known.get(digestOf(key))?.version === digestOf(version))
+  })
 }
 
 /** The version of a holding that the source no longer has, but that must be remembered: it was changed or ended here. */
@@ -28,7 +28,7 @@ export async function updateHoldings(run: Run, account: Account, userId: number,
 
   for (const kind of kindsOf(account)) {
     const isComplete = account.completeKinds.includes(kind)
-    const known = brought.holdings[kind.name] ?? {}
+    const known = listBrought(brought, kind)
     const present = new Map((await kind.list(db, userId)).map((stored) => [digestOf(stored.key), stored]))
     const wanted = new Map(
       account.holdings.filter((held) => held.kind === kind).map((held) => [digestOf(held.key), held]),
@@ -36,18 +36,22 @@ export async function updateHoldings(run: Run, account: Account, userId: number,
 
     const removeIfUntouched = async (name: string): Promise<boolean> => {
       const stored = present.get(name)
-      if (!stored || digestOf(stored.state) !== known[name]?.[1]) return false
+      if (!stored || digestOf(stored.state) !== known.get(name)?.state) return false
       await kind.remove(db, stored)
-      delete known[name]
+      forgetHolding(brought, kind, name)
       return true
     }
 
-    for (const name of Object.keys(known).filter((name) => isComplete && !wanted.has(name))) {
-      if (await removeIfUntouched(name)) tally.count(kind.name, 'removed')
-      else known[name] = [GONE, '']
+    for (const name of [...known.keys()].filter((name) => isComplete && !wanted.has(name))) {
+      if (await removeIfUntouched(name)) {
+        tally.count(kind.name, 'removed')
+      } else {
+        forgetHolding(brought, kind, name)
+        brought.holdings.push([kind.name, name, GONE, ''])
+      }
     }
     for (const [name, holding] of wanted) {
-      const version = known[name]?.[0]
+      const version = known.get(name)?.version
       if (version === undefined && !present.has(name)) {
         arrivals.push({ ...holding, userId, brought, outcome: 'added' })
       } else if (version === undefined) {

@@ -2,10 +2,11 @@ import { availableParallelism } from 'node:os'
 import type { App } from '../../core/app.ts'
 import {
   type Account,
-  bringAccounts,
+  bringRows,
   findLedgerEntries,
   type ImportReport,
   RowFault,
+  type Run,
   reasonOf,
   runImport,
   type StagedRow,
@@ -14,7 +15,7 @@ import {
 } from '../bulk-import/index.ts'
 import { readPassword } from './passwords.ts'
 import { readAccount } from './read-account.ts'
-import { type CsvOptions, ROWS, stageTable } from './stage-table.ts'
+import { type CsvOptions, ROWS, type StagedTable, stageTable } from './stage-table.ts'
 
 /** Adds the users of a CSV file. It changes no account that exists. */
 export function importCsv(app: App, path: string, options: CsvOptions = {}): Promise<ImportReport> {
@@ -25,26 +26,26 @@ export function importCsv(app: App, path: string, options: CsvOptions = {}): Pro
 
     return runImport(app, { staging, highestId: table.highestId, options }, async (run) => {
       for (const remark of table.remarks) run.tally.remarks.add(remark)
-      let done = 0
-      for (const page of staging.pages(ROWS)) {
-        const accounts: Account[] = []
-        const repeated = staging.findRepeated(page)
-        for (const row of page) {
-          try {
-            const first = repeated.get(row.key)
-            if (first && first.id !== row.id) throw new RowFault(`It repeats ${first.place}.`)
-            accounts.push(await readAccount(run, table, row, options))
-          } catch (error) {
-            run.tally.leaveOut('users', row.place, reasonOf(error))
-          }
-        }
-        const needsOwnEmail = app.settings.account.uniqueEmail
-        await bringAccounts(run, accounts, { followsSource: false, needsOwnEmail, reusesIds: false })
-        done += page.length
-        options.onProgress?.('Importing', done, staging.count(ROWS))
-      }
+      await bringRows(run, {
+        kind: ROWS,
+        rules: { followsSource: false, needsOwnEmail: app.settings.account.uniqueEmail, reusesIds: false },
+        open: (page, tally) => openPage({ ...run, tally }, table, page),
+      })
     })
   })
+}
+
+function openPage(run: Run, table: StagedTable, page: StagedRow[]): (row: StagedRow) => Promise<Account | undefined> {
+  const repeated = run.staging.findRepeated(page)
+  return async (row) => {
+    try {
+      const first = repeated.get(row.key)
+      if (first && first.id !== row.id) throw new RowFault(`It repeats ${first.place}.`)
+      return await readAccount(run, table, row)
+    } catch (error) {
+      return void run.tally.leaveOut('users', row.place, reasonOf(error))
+    }
+  }
 }
 
 /** Before the transaction opens, as each takes milliseconds. The rules for new passwords do not apply to these. */

@@ -18,11 +18,11 @@ import {
 import { toIsoDate } from './dates.ts'
 import { toPlainNumber } from './numbers.ts'
 import { readPassword } from './passwords.ts'
-import { type CsvOptions, OVERFLOW, type StagedTable } from './stage-table.ts'
+import { OVERFLOW, type StagedTable } from './stage-table.ts'
 
 /** A row with any fault is left out whole: a file is easily mended, and a later run changes no account that exists. */
-export async function readAccount(run: Run, table: StagedTable, row: StagedRow, options: CsvOptions): Promise<Account> {
-  const { app } = run
+export async function readAccount(run: Run, table: StagedTable, row: StagedRow): Promise<Account> {
+  const { app, options } = run
   const { place } = row
   if (row.values[OVERFLOW])
     throw new RowFault(`${row.values[OVERFLOW]} Put quotes around a value that holds the delimiter.`)

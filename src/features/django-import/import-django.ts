@@ -1,6 +1,6 @@
 import type { App } from '../../core/app.ts'
 import {
-  bringAccounts,
+  bringRows,
   createColumnMatcher,
   describeUnreadColumns,
   type ImportReport,
@@ -11,7 +11,7 @@ import {
 import { bringGroups, listPermissionNames } from './access.ts'
 import { bringApps } from './provider-apps.ts'
 import { ACCOUNT_TABLE, TOKEN_TABLE, TOKENS } from './providers.ts'
-import { type AccountReading, originOfId, readAccounts } from './read-account.ts'
+import { type AccountReading, openPage, originOfId } from './read-account.ts'
 import { leaveOutOwned, listReaders, userOwnedTables } from './readers.ts'
 import { SESSION_TABLE } from './sessions.ts'
 import type { Reading, StagedSite } from './site.ts'
@@ -47,7 +47,6 @@ export async function importDjango(app: App, source: string, options: DjangoOpti
         site,
         columns,
         readers: listReaders(site),
-        vouchesForEmails: options.vouchesForEmails ?? false,
         passedOver: structuredClone(site.passedOver),
         groupNames: new Map(),
         permissionNames: listPermissionNames(staging),
@@ -58,13 +57,11 @@ export async function importDjango(app: App, source: string, options: DjangoOpti
       await bringGroups(reading)
       await bringApps(reading)
 
-      let done = 0
-      for (const page of staging.pages(site.userTable)) {
-        const accounts = await readAccounts(reading, page)
-        await bringAccounts(run, accounts, { followsSource: true, needsOwnEmail: false, reusesIds: true })
-        done += page.length
-        options.onProgress?.('Importing', done, staging.count(site.userTable))
-      }
+      await bringRows(run, {
+        kind: site.userTable,
+        rules: { followsSource: true, needsOwnEmail: false, reusesIds: true },
+        open: (page, tally) => openPage({ ...reading, tally }, page),
+      })
       reportOrphans(reading)
       for (const { kind, reason, isLoss, rows } of reading.passedOver.values()) {
         run.tally.remarks.add(`${isLoss ? 'Left out' : 'Passed over'} ${rows} of the ${kind}: ${reason}.`)

@@ -25,31 +25,28 @@ export interface AccountReading extends Reading {
   columns: [source: string, target: string][]
   /** Those whose tables the source has. */
   readers: [table: string, reader: HoldingReader][]
-  vouchesForEmails: boolean
 }
 
-/** The users of a page with all that is theirs, without those who are left out, which it reports. */
-export async function readAccounts(reading: AccountReading, page: StagedRow[]): Promise<Account[]> {
+/** Gives the reader of a page's users, each with all that is theirs. It reports those whom it leaves out. */
+export function openPage(reading: AccountReading, page: StagedRow[]): (row: StagedRow) => Promise<Account | undefined> {
   const { staging, tally } = reading
   const repeated = staging.findRepeated(page)
   const ownedByKey = staging.ownedByAny(page)
-  const accounts: Account[] = []
 
-  for (const row of page) {
+  return async (row) => {
     const first = repeated.get(row.key)
-    if (first && first.id !== row.id) {
-      tally.leaveOut('users', row.place, `It has the same id as ${first.place}.`)
-      continue
-    }
+    if (first && first.id !== row.id)
+      return void tally.leaveOut('users', row.place, `It has the same id as ${first.place}.`)
+
     const owned = ownedByKey.get(row.key) ?? []
     try {
-      accounts.push(await readAccount(reading, row, owned))
+      return await readAccount(reading, row, owned)
     } catch (error) {
       tally.leaveOut('users', row.place, reasonOf(error))
       for (const each of owned) leaveOutOwned(reading, each, `Its user, ${row.place}, is left out.`)
+      return undefined
     }
   }
-  return accounts
 }
 
 export function originOfId(oldId: string): string {
@@ -66,7 +63,7 @@ async function readAccount(
   for (const [from, to] of reading.columns) values[to] = source[from]
 
   const { user, joinedAt, faults } = await readUser(app, values)
-  const isVerified = readFlag('email_verified', values.email_verified, reading.vouchesForEmails)
+  const isVerified = readFlag('email_verified', values.email_verified, reading.options.vouchesForEmails)
   if (typeof source.password !== 'string') throw new RowFault('It has no password column.')
   for (const fault of faults) tally.note(place, `${fault} That value is left out.`)
 

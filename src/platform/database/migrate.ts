@@ -37,7 +37,7 @@ export async function migrate<Tables>(database: Database<Tables>, migrations: Mi
       await sql`insert into anteroom_migrations values (${current + offset + 1}, ${Date.now()})`.execute(db)
     }
     return pending.length
-  })
+  }, 'long')
 }
 
 export async function countPendingMigrations<Tables>(

@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type Sqlite from 'better-sqlite3'
-import type { CompiledQuery, DatabaseConnection, Driver, QueryResult } from 'kysely'
+import type { DatabaseConnection, Driver } from 'kysely'
 import { errorCode } from '../log.ts'
 import { createTurnstile } from '../turnstile.ts'
+import { createExecutor } from './sqlite-executor.ts'
 
-const CACHED_STATEMENTS = 500
-const PATIENCE_MS = 10_000
+export const PATIENCE_MS = 10_000
 
 /**
  * Kysely's own SQLite driver queues every query behind an open transaction, prepares each statement anew, and begins
@@ -38,9 +38,7 @@ export function createSqliteDriver(reader: Sqlite.Database, writer: Sqlite.Datab
             writing.leave()
           }
         },
-        streamQuery() {
-          throw new Error('Streaming is not supported on SQLite; read in pages instead.')
-        },
+        streamQuery: refuseStreaming,
       }
       return connection
     },
@@ -83,19 +81,6 @@ export async function whenUnlocked<Result>(write: () => Result): Promise<Result>
   }
 }
 
-function createExecutor(connection: Sqlite.Database): <Row>(query: CompiledQuery) => QueryResult<Row> {
-  const statements = new Map<string, Sqlite.Statement>()
-
-  return <Row>({ sql, parameters }: CompiledQuery): QueryResult<Row> => {
-    let statement = statements.get(sql)
-    if (!statement) {
-      if (statements.size >= CACHED_STATEMENTS) statements.clear()
-      statement = connection.prepare(sql)
-      statements.set(sql, statement)
-    }
-    // The row type is Kysely's claim about the query; the driver has nothing to check it against.
-    if (statement.reader) return { rows: statement.all(parameters) as Row[] }
-    const { changes, lastInsertRowid } = statement.run(parameters)
-    return { rows: [], numAffectedRows: BigInt(changes), insertId: BigInt(lastInsertRowid) }
-  }
+export function refuseStreaming(): never {
+  throw new Error('Streaming is not supported on SQLite; read in pages instead.')
 }

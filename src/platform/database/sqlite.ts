@@ -1,7 +1,7 @@
 import { closeSync, mkdirSync, openSync } from 'node:fs'
 import { dirname } from 'node:path'
 import Sqlite from 'better-sqlite3'
-import { Kysely, SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler } from 'kysely'
+import { type Driver, Kysely, SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler } from 'kysely'
 import { errorCode } from '../log.ts'
 import type { Database } from './database.ts'
 import { createSqliteDriver, whenUnlocked } from './sqlite-driver.ts'
@@ -18,19 +18,20 @@ export async function openSqlite<Tables>(path: string): Promise<Database<Tables>
   const reader = inMemory ? writer : new Sqlite(path, { readonly: true })
 
   const inBatch = gatherReads(reader)
-  const db = new Kysely<Tables>({
-    dialect: {
-      createAdapter: () => new SqliteAdapter(),
-      createDriver: () => createSqliteDriver(reader, writer),
-      createIntrospector: (database) => new SqliteIntrospector(database),
-      createQueryCompiler: () => new SqliteQueryCompiler(),
-    },
-  })
+  const db = connect<Tables>(createSqliteDriver(reader, writer))
 
   return {
     dialect: 'sqlite',
     db,
-    transaction: (work) => db.transaction().execute(work),
+    async transaction(work, kind) {
+      if (kind !== 'bulk' || inMemory) return db.transaction().execute(work)
+      const own = connect<Tables>((await import('./sqlite-thread-driver.ts')).createThreadDriver(path))
+      try {
+        return await own.transaction().execute(work)
+      } finally {
+        await own.destroy()
+      }
+    },
     // Every transaction already holds the database's one write lock.
     lock: async () => {},
     prepareRead<Row extends unknown[]>(query: Parameters<Database<Tables>['prepareRead']>[0]) {
@@ -46,6 +47,17 @@ export async function openSqlite<Tables>(path: string): Promise<Database<Tables>
       writer.close()
     },
   }
+}
+
+function connect<Tables>(driver: Driver): Kysely<Tables> {
+  return new Kysely({
+    dialect: {
+      createAdapter: () => new SqliteAdapter(),
+      createDriver: () => driver,
+      createIntrospector: (database) => new SqliteIntrospector(database),
+      createQueryCompiler: () => new SqliteQueryCompiler(),
+    },
+  })
 }
 
 /** The file holds password hashes. SQLite gives its journal files the same permissions. */

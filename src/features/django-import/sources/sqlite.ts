@@ -35,7 +35,8 @@ async function readFile(path: string, name: string, sink: Sink): Promise<void> {
   let connection: Sqlite.Database | undefined
   try {
     connection = new Sqlite(path, { readonly: true, fileMustExist: true })
-    connection.exec('begin')
+    // Each table is read once, from start to end, so a cache would only cost memory.
+    connection.exec('pragma cache_size = -1000; begin')
     await readDatabase(toSource(connection), sink)
   } catch (error) {
     const isOfSource =
