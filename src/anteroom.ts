@@ -12,6 +12,7 @@ import type { DeclaredUser, Declares, SiteSettings, TypeDeclarations } from './c
 import type { User } from './core/users/user.ts'
 import { adminFeature } from './features/admin/index.ts'
 import { auditFeature } from './features/audit/index.ts'
+import { configFeature } from './features/config/index.ts'
 import { emailFeature } from './features/email/index.ts'
 import { forwardAuthFeature } from './features/forward-auth/index.ts'
 import { invitationsFeature } from './features/invitations/index.ts'
@@ -105,6 +106,7 @@ const FEATURES: FeatureFactory[] = [
   emailFeature,
   mfaFeature,
   passwordResetFeature,
+  configFeature,
   sessionsFeature,
   tokensFeature,
   noticesFeature,
@@ -166,7 +168,7 @@ export async function openApp({
     reload: reloadsTemplates,
   })
 
-  const database = await openDatabase<Tables>(settings.databaseUrl, log)
+  const database = await openDatabase<Tables>(settings.databaseUrl, log, settings.limits.databaseSeconds)
   const { db } = database
   const keyring = createKeyring(settings.secretKey, settings.secretKeyFallbacks)
   const background = createBackground(log)
@@ -178,7 +180,7 @@ export async function openApp({
     keyring,
     hasher: createPasswordHasher({ ...settings.argon2, queueSeconds: settings.limits.hashQueueSeconds }),
     counters: await openCounters(settings, database, log),
-    outbox: createOutbox({ db, keyring, background, log }),
+    outbox: createOutbox({ db, keyring, background, log, sendSeconds: settings.limits.sendSeconds }),
     background,
     templates,
     languages,

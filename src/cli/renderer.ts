@@ -1,12 +1,13 @@
 import { listen, stopOnSignal } from '../platform/http-server.ts'
 import { openLog } from '../platform/log.ts'
-import { findSettingsFile, readSettingsFile, withEnvironmentFile } from '../platform/settings-files.ts'
+import { findSettingsFile, loadEnvironmentFile, readSettingsFile } from '../platform/settings-files.ts'
 import { checkRoutes, createRenderer } from '../render/index.ts'
 import { resolveRendererSettings, type Settings } from '../render/settings.ts'
 import { describeStore } from '../render/stores/store.ts'
 import { print, printable } from './terminal.ts'
 
 const REQUEST_SECONDS = 30
+const SILENCE_SECONDS = 120
 
 /** The settings file under the environment. Nothing of the account server's is read but the variables named here. */
 async function findRendererSettings(): Promise<Settings> {
@@ -14,9 +15,7 @@ async function findRendererSettings(): Promise<Settings> {
   const file = findSettingsFile(folder, 'anteroom.render')
   if (!file) throw new Error(`There is no anteroom.render.ts, .js, .mjs or .json in ${folder}. It names the routes.`)
 
-  const variables = withEnvironmentFile(folder, process.env)
-  // So that the settings file can take its sources' addresses from `.env` too.
-  Object.assign(process.env, variables)
+  const variables = loadEnvironmentFile(folder)
   const overrides = Object.entries({
     host: variables.HOST,
     port: variables.PORT && Number(variables.PORT),
@@ -56,18 +55,17 @@ export async function serveRenderer({ samples = false }: { samples?: boolean }):
   const { host, port, logLevel, logger = openLog(logLevel) } = settings
   const useSamples = samples || settings.useSamples
   const renderer = await createRenderer({ ...settings, logger, useSamples })
-  const server = await listen(renderer.fetch, { host, port, requestSeconds: REQUEST_SECONDS }).catch(
-    async (error: unknown) => {
-      await renderer.close()
-      throw error
-    },
-  )
+  const limits = { requestSeconds: REQUEST_SECONDS, silenceSeconds: settings.sourceSeconds + SILENCE_SECONDS }
+  const server = await listen(renderer.fetch, { host, port, log: logger, ...limits }).catch(async (error: unknown) => {
+    await renderer.close()
+    throw error
+  })
   logger.info(
     { host, port: server.port, store: useSamples ? 'samples' : describeStore(settings.storeUrl) },
     'Listening',
   )
 
-  stopOnSignal(async () => {
+  stopOnSignal(logger, async () => {
     await server.stop()
     await renderer.close()
   })

@@ -5,7 +5,7 @@ import type { CsvOptions } from '../features/csv-import/index.ts'
 import { describeNote, describeReport, oneLine } from './import-report.ts'
 import { createProgressBar } from './progress-bar.ts'
 import { withApp } from './settings.ts'
-import { print } from './terminal.ts'
+import { exitOnClosedOutput, print } from './terminal.ts'
 
 const PAGE_ROWS = 1000
 
@@ -31,8 +31,6 @@ async function runAndReport(
   flags: Flags,
   work: (app: App, options: ImportOptions) => Promise<ImportReport>,
 ): Promise<void> {
-  // Whoever reads the report, such as `head`, may stop before its end.
-  process.stdout.on('error', () => {})
   const bar = createProgressBar()
   const options: ImportOptions = {
     isDryRun: flags.dryRun,
@@ -56,7 +54,7 @@ async function runAndReport(
 }
 
 export function printOldIds(oldId: string | undefined): Promise<void> {
-  process.stdout.on('error', () => process.exit())
+  exitOnClosedOutput()
   return withApp(async ({ db }) => {
     if (oldId !== undefined) {
       const user = await findUserByOldId(db, oldId)

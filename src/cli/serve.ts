@@ -11,15 +11,13 @@ export async function runServer(options: AppOptions): Promise<void> {
   const { host, port, baseUrl, limits } = options.settings
   const app = await openApp(options)
   const auth = await startAnteroom(app)
-  const server = await listen(auth.fetch, { host, port, requestSeconds: limits.requestSeconds }).catch(
-    async (error: unknown) => {
-      await auth.close()
-      throw error
-    },
-  )
+  const server = await listen(auth.fetch, { host, port, log: app.log, ...limits }).catch(async (error: unknown) => {
+    await auth.close()
+    throw error
+  })
   app.log.info({ host, port: server.port, baseUrl }, 'Listening')
 
-  stopOnSignal(async () => {
+  stopOnSignal(app.log, async () => {
     app.log.info({}, 'Stopping')
     await server.stop()
     await auth.close()

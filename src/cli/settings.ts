@@ -19,7 +19,8 @@ export interface ServerFlags {
 }
 
 export function findServerSettings({ port }: ServerFlags): Promise<FoundSettings> {
-  return findSettings({ environment: { ...process.env, PORT: port ?? process.env.PORT } })
+  if (port !== undefined) process.env.PORT = port
+  return findSettings()
 }
 
 export function newSecretKey(): string {
@@ -61,13 +62,27 @@ function warnOfNewDatabase(url: string): void {
   terminalLog.warn({}, `There is no database at ${resolve(path)}, so a new one is made.`)
 }
 
+export interface Needs {
+  migrates?: boolean
+  /** Whether it must know the site's real address. */
+  mailsLinks?: boolean
+}
+
 /**
  * Opens the site for a command that works on its data. Where `anteroom dev` has run, or nothing has,
  * it takes the same secret and database, so that it needs no settings either.
  */
-export async function withApp<Result>(work: (app: App) => Promise<Result>, { migrates = true } = {}): Promise<Result> {
+export async function withApp<Result>(
+  work: (app: App) => Promise<Result>,
+  { migrates = true, mailsLinks = false }: Needs = {},
+): Promise<Result> {
   const found = await findSettings()
   const isLocal = !found.values.has('secretKey') && (existsSync(SECRET_FILE) || !found.values.has('databaseUrl'))
+  if (mailsLinks && !isLocal && !found.values.has('baseUrl')) {
+    throw new SettingsError([
+      'BASE_URL is not set, and the link in the mail needs it. Set it in .env, or for this command.',
+    ])
+  }
   const baseUrl = `http://localhost:${found.values.get('port') ?? 8000}`
   const local = isLocal && { secretKey: developmentSecret(), emailUrl: 'console:' }
 

@@ -11,6 +11,11 @@ export function ignoreClosedOutput(): void {
   })
 }
 
+/** For a command that only reads, and so has nothing to finish. */
+export function exitOnClosedOutput(): void {
+  process.stdout.on('error', () => process.exit())
+}
+
 /** Users' text may hold escape sequences, which a terminal would obey. */
 export function printable(text: string): string {
   return text.replaceAll(/[^\P{Cc}\n\t]/gu, '\ufffd')

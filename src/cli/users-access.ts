@@ -34,11 +34,14 @@ export function changeAccess(name: string, change: Change, options: AccessOption
 
 export function invite(email: string, { type, group, data, expireDays, revoke }: InviteOptions): Promise<void> {
   const draft = { email, userType: type, groups: group, data: readData(data), expireDays }
-  return withUsers(async (users) => {
-    if (revoke) return print(`Revoked the invitation to ${(await users.revokeInvitation(email)).email}.`)
-    const invitation = await users.invite(draft)
-    print(`Invited ${invitation.email}, until ${invitation.expiresAt.toISOString()}.`)
-  })
+  return withUsers(
+    async (users) => {
+      if (revoke) return print(`Revoked the invitation to ${(await users.revokeInvitation(email)).email}.`)
+      const invitation = await users.invite(draft)
+      print(`Invited ${invitation.email}, until ${invitation.expiresAt.toISOString()}.`)
+    },
+    { mailsLinks: !revoke },
+  )
 }
 
 function readData(text = '{}'): Record<string, unknown> {

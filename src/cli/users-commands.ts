@@ -2,7 +2,7 @@ import type { Command } from 'commander'
 
 const load = (): Promise<typeof import('./users.ts')> => import('./users.ts')
 const loadAccess = (): Promise<typeof import('./users-access.ts')> => import('./users-access.ts')
-const USER = 'an id, a username or an address'
+const USER = "a username, an address, or an id such as 42 or '#42'"
 
 function takingPassword(command: Command): Command {
   return command.option(

@@ -1,7 +1,7 @@
 import { pipeline } from 'node:stream/promises'
 import type { User } from '../core/users/user.ts'
 import { askForPassword } from './password-prompt.ts'
-import { print, printable } from './terminal.ts'
+import { exitOnClosedOutput, print, printable } from './terminal.ts'
 import { nameOf, withUser, withUsers } from './users-site.ts'
 
 const PAGE_ROWS = 1000
@@ -40,8 +40,7 @@ export async function createUser(name: string | undefined, options: CreateOption
 }
 
 export function listUsers({ json = false }: { json?: boolean }): Promise<void> {
-  // Whoever reads the list, such as `head`, may stop before its end.
-  process.stdout.on('error', () => process.exit())
+  exitOnClosedOutput()
   return withUsers(async (users) => {
     if (!json) print(['id', 'username', 'email', 'status', 'last login'].join('\t'))
     for (let page = await users.list({ limit: PAGE_ROWS }); page.length > 0; ) {
@@ -105,6 +104,6 @@ export function endSessions(name: string | undefined, { all = false }: { all?: b
 }
 
 export function exportUsers(): Promise<void> {
-  process.stdout.on('error', () => process.exit())
+  exitOnClosedOutput()
   return withUsers(async (users) => pipeline(await users.exportCsv(), process.stdout, { end: false }))
 }

@@ -27,8 +27,10 @@ export interface Extension {
   listeners?: Listeners
   /** Its own tables from which expired rows are to be purged. */
   expiringTables?: ExpiringTable[]
-  /** May refuse an address that someone logged in asks to add, before anything is mailed. */
-  checkAddedEmail?(visit: SignedInVisit): Promise<void>
+  /** May refuse an address that someone logged in asks to add, before anything is mailed and again under the lock. */
+  checkAddedEmail?(visit: SignedInVisit, db: Db): Promise<void>
+  /** Learns of each signup that conceals whether its address is taken. */
+  noteSignup?(email: string, outcome: { isFeigned: boolean }): Promise<void>
   /** Whether this browser is trusted for the user, so that a required login code can be skipped. */
   isTrustedBrowser?(visit: Visit, user: User): Promise<boolean>
   /** Whether a login to this account takes more than a password, a code or a provider. */

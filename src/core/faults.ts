@@ -1,5 +1,5 @@
 import { msg } from '../platform/i18n/index.ts'
-import { defineFaults } from './refusal.ts'
+import { defineFaults, Refusal } from './refusal.ts'
 
 /** The faults that several features share. */
 export const fault = defineFaults({
@@ -18,6 +18,7 @@ export const fault = defineFaults({
   rate_limited: msg('Too many requests. Wait a while, then try again.'),
   already_logged_in: msg('You are already logged in.'),
   nothing_pending: msg('This step has expired or is already done. Please start again.'),
+  fresh_login_required: msg('To show that it is you, sign out and sign in again. Then try once more.'),
   quota_spent: msg('This cannot be done again. Please start over.'),
   email_taken: msg('This email address is already in use.'),
   unknown_email: msg('No account has this email address.'),
@@ -33,3 +34,8 @@ export const fault = defineFaults({
   username_taken: msg('This username is taken.'),
   username_blacklisted: msg('This username cannot be used. Choose another.'),
 })
+
+/** For a step of a flow that has not begun, has expired, or was taken by a parallel request. */
+export function nothingPending(): Refusal {
+  return new Refusal('conflict', fault('nothing_pending'))
+}

@@ -1,4 +1,5 @@
 import type { Kysely } from 'kysely'
+import type { Awaitable } from '../platform/awaitable.ts'
 import type { Invitation } from './declarations/access.ts'
 import { ADMIN_HOOK_NAMES, type AdminHooks } from './declarations/admin.ts'
 import { MFA_HOOK_NAMES, type MfaHooks } from './declarations/mfa.ts'
@@ -22,8 +23,6 @@ export interface InTransaction extends Caller {
   db: Kysely<Record<never, never>>
 }
 
-type Awaitable<Value> = Value | Promise<Value>
-
 /** Functions by which a host takes part in decisions. One that calls `refuse` stops the flow, and undoes it. */
 export interface Hooks extends SocialHooks, MfaHooks, AdminHooks {
   /** False closes signup to this caller. */
@@ -32,8 +31,8 @@ export interface Hooks extends SocialHooks, MfaHooks, AdminHooks {
   checkEmail?(context: Caller & { email: string; user: User | null }): Awaitable<void>
   /** May refuse a phone number that is new to an account. `user` is null at signup. */
   checkPhone?(context: Caller & { phone: string; user: User | null }): Awaitable<void>
-  /** May refuse a new username. */
-  checkUsername?(context: Caller & { username: string }): Awaitable<void>
+  /** May refuse a new username. `user` is null at signup, and else the one who is being renamed. */
+  checkUsername?(context: Caller & { username: string; user: User | null }): Awaitable<void>
   /** May refuse a signup whose fields are all in order. `input` is what was sent, without the passwords. */
   checkSignup?(
     context: Caller & {

@@ -66,6 +66,12 @@ export function requireText(field: string, typed: string | undefined, rules?: Te
   return text
 }
 
+/** The length of a page of rows. SQLite would read a negative one as no limit at all. */
+export function requireLimit(limit: number): number {
+  if (Number.isSafeInteger(limit) && limit >= 1) return limit
+  throw new Refusal('invalid', fault('invalid', 'limit'))
+}
+
 /** Code points, as Python counts them: an emoji is one character, not two. */
 export function countCharacters(text: string): number {
   return text.length - (text.match(/[\u{10000}-\u{10ffff}]/gu)?.length ?? 0)

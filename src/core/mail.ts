@@ -4,7 +4,7 @@ import { msg, type Translator } from '../platform/i18n/index.ts'
 import type { Mail, MailTransport } from '../platform/mail/transport.ts'
 import type { App } from './app.ts'
 import { siteContext, siteOf } from './site.ts'
-import type { Transaction } from './transaction.ts'
+import { queueMessage, type Transaction } from './transaction.ts'
 import { type User, userContext } from './users/user.ts'
 
 export interface MailOrder {
@@ -29,15 +29,13 @@ export async function sendMail(
   tx: Transaction,
   { template, to, user, context, isDecoy = false }: MailOrder,
 ): Promise<void> {
-  const { outbox } = tx.app
   const content: z.infer<typeof queuedMail> = {
     template,
     language: tx.visit.language,
     context: { ...context, user: user && userContext(user) },
     isDecoy,
   }
-  await outbox.add(tx.db, 'mail', to, content)
-  tx.afterCommit(outbox.wake)
+  await queueMessage(tx, 'mail', to, content)
 }
 
 /** Tells a user of something done to their account, and from where. */

@@ -6,6 +6,7 @@ import { type App, perApp } from './app.ts'
 import { fault } from './faults.ts'
 import { Refusal } from './refusal.ts'
 import type { LimitedAction } from './settings/account.ts'
+import { siteOf } from './site.ts'
 import type { Visit } from './visit.ts'
 
 const DEFAULT_LIMITS: Record<LimitedAction, string> = {
@@ -14,6 +15,7 @@ const DEFAULT_LIMITS: Record<LimitedAction, string> = {
   signup: '20/m/ip',
   reset_password: '20/m/ip,5/m/key',
   reset_password_from_key: '20/m/ip',
+  open_reset_link: '30/m/key',
   change_password: '5/m/user',
   manage_email: '10/m/user',
   change_phone: '1/m/user',
@@ -98,5 +100,6 @@ function bucketsFor(visit: Visit, limit: LimitedAction | OwnLimit, key: string |
 
 /** Hashed, so that the counters hold no addresses, and with the site in it, so that sites can share a Redis. */
 function bucketName(app: App, action: string, per: Rate['per'], subject: string): string {
-  return `${action}:${per}:${digestToken(`${new URL(app.settings.baseUrl).hostname} ${subject}`)}`
+  const { hostname, prefix } = siteOf(app)
+  return `${action}:${per}:${digestToken(`${hostname}${prefix} ${subject}`)}`
 }

@@ -28,6 +28,11 @@ export function publicPath(app: App, path: string): string {
   return siteOf(app).prefix + path
 }
 
+/** The path that the browser asked for, whether or not a proxy has taken the sub-path off it. */
+export function requestedPath(app: App, path: string): string {
+  return path.startsWith(`${siteOf(app).prefix}/`) ? path : publicPath(app, path)
+}
+
 /** A link from the settings. One to a built-in page moves under the sub-path of `BASE_URL` with it. */
 export function configuredLink(app: App, link: string): string {
   return link.startsWith('/accounts/') && !link.startsWith(`${siteOf(app).prefix}/accounts/`)

@@ -2,7 +2,7 @@ import { z } from 'zod'
 import type { SmsTransport } from '../platform/sms.ts'
 import type { App } from './app.ts'
 import { siteContext } from './site.ts'
-import type { Transaction } from './transaction.ts'
+import { queueMessage, type Transaction } from './transaction.ts'
 import { mayText } from './users/phone-rules.ts'
 
 interface SmsOrder {
@@ -26,10 +26,8 @@ export async function sendSms(
   tx: Transaction,
   { template, to, context = {}, isDecoy = false }: SmsOrder,
 ): Promise<void> {
-  const { outbox } = tx.app
   const content: z.infer<typeof queuedSms> = { template, language: tx.visit.language, context, isDecoy }
-  await outbox.add(tx.db, 'sms', to, content)
-  tx.afterCommit(outbox.wake)
+  await queueMessage(tx, 'sms', to, content)
 }
 
 export function deliverSmsBy(app: App, transport: SmsTransport): void {

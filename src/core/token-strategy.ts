@@ -1,6 +1,5 @@
+import type { Awaitable } from '../platform/awaitable.ts'
 import type { User } from './users/user.ts'
-
-type Awaitable<Value> = Value | Promise<Value>
 
 /**
  * Gives apps tokens beside their session token. Each token stands for a session, so ending that session, changing

@@ -65,3 +65,15 @@ export async function transaction<Result>(
 export function emit<Name extends EventName>(visit: Visit, name: Name, details: Events[Name]): Promise<void> {
   return transaction(visit, (tx) => tx.emit(name, details))
 }
+
+/** Stores a message with the changes of `tx`, to be sent once they are committed. */
+export async function queueMessage(
+  tx: Transaction,
+  channel: 'mail' | 'sms',
+  to: string,
+  content: unknown,
+): Promise<void> {
+  const { app, db, visit } = tx
+  await app.outbox.add(db, channel, { to, content, requestId: visit.requestId })
+  tx.afterCommit(() => app.outbox.wake(channel))
+}

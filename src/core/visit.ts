@@ -29,9 +29,15 @@ export interface Visit {
   readonly userAgent: string
   readonly language: string
   readonly log: Log
+  /** What the lines of `log` share, and the work that a request leaves behind takes along. */
+  readonly requestId?: string
   readonly keepsakes: Keepsakes
+  /** Whether nobody will see the answer's content, so that looking must use nothing up. */
+  readonly isProbe?: boolean
   /** Set where a client is offered cookies, but may well keep none. */
   mayDropCookies?: boolean
+  /** The staff member on whose authority it changes things, once that has been checked. */
+  staffId?: number
   /** For hooks and events alone. Flows do not read it. */
   readonly request: Request | undefined
   session: Session | null

@@ -2,12 +2,11 @@ import type { App, Extension } from '../core/app.ts'
 import type { FoundSession } from '../core/sessions/find.ts'
 import type { TokenStrategy } from '../core/token-strategy.ts'
 import type { Visit } from '../core/visit.ts'
+import type { Awaitable } from '../platform/awaitable.ts'
 import type { Route } from './api/route.ts'
 import type { Endpoint } from './endpoint.ts'
 import type { HttpVisit } from './http-visit.ts'
 import type { Page } from './pages/page.ts'
-
-type Awaitable<Value> = Value | Promise<Value>
 
 /** An entry of `data.flows`: something that the visitor can do next. */
 export interface Flow {

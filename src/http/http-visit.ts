@@ -28,14 +28,13 @@ export class HttpVisit implements Visit {
   newCsrfSecret: string | undefined
   /** The flash messages that have not been shown, once they have been read from their cookie. */
   messages: Message[] | undefined
-  /** What the log lines of this request have in common, once there is one. */
-  requestId: string | undefined
 
   readonly #connection: Connection | undefined
   #cookies: Record<string, string> | undefined
   #ip: string | undefined
   #url: URL | undefined
   #log: Log | undefined
+  #requestId: string | undefined
 
   constructor(app: App, request: Request, client: 'browser' | 'app', connection?: Connection) {
     this.app = app
@@ -58,8 +57,17 @@ export class HttpVisit implements Visit {
     return this.app.languages.choose({ cookie, acceptLanguage: this.header('accept-language') })
   }
 
+  get requestId(): string {
+    this.#requestId ??= this.#proxysRequestId() ?? randomUUID()
+    return this.#requestId
+  }
+
+  /** Whether anything has been noted under `requestId`. */
+  get hasRequestId(): boolean {
+    return this.#requestId !== undefined
+  }
+
   get log(): Log {
-    this.requestId ??= this.#proxysRequestId() ?? randomUUID()
     this.#log ??= withFields(this.app.log, { requestId: this.requestId })
     return this.#log
   }
@@ -96,6 +104,10 @@ export class HttpVisit implements Visit {
   get isSafe(): boolean {
     const { method } = this.request
     return method === 'GET' || method === 'HEAD' || method === 'OPTIONS'
+  }
+
+  get isProbe(): boolean {
+    return this.request.method === 'HEAD'
   }
 
   header(name: string): string | undefined {

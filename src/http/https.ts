@@ -1,7 +1,7 @@
 import { perApp } from '../core/app.ts'
 import { isHttps } from '../core/settings/derived.ts'
 import { plainHeaderName } from '../core/settings/kinds.ts'
-import { siteOf } from '../core/site.ts'
+import { requestedPath, siteOf } from '../core/site.ts'
 import { hasTrustedProxy } from './client-ip.ts'
 import { type Reply, redirectReply } from './endpoint.ts'
 import type { HttpVisit } from './http-visit.ts'
@@ -22,9 +22,9 @@ export function redirectToHttps(visit: HttpVisit): Reply | undefined {
   // Behind a proxy that says nothing, every request looks plain: a redirect by default would loop.
   if (isSecure || (isSecure === undefined && !settings.secure.sslRedirect)) return undefined
 
-  const { origin, prefix } = siteOf(visit.app)
+  const { origin } = siteOf(visit.app)
   const { pathname, search } = visit.url
-  const path = pathname.startsWith(`${prefix}/`) ? pathname : prefix + pathname
+  const path = requestedPath(visit.app, pathname)
   // 308 keeps the method and the body.
   return redirectReply(origin + path + search, visit.isSafe ? 301 : 308)
 }

@@ -97,7 +97,7 @@ function toResponse(visit: HttpVisit, reply: Reply): Response {
   const hsts = hstsPolicy(visit.app)
   if (hsts) headers['strict-transport-security'] = hsts
   headers['x-content-type-options'] = 'nosniff'
-  if (visit.requestId) headers['x-request-id'] = visit.requestId
+  if (visit.hasRequestId) headers['x-request-id'] = visit.requestId
 
   const isCors = grantCors(visit, reply)
   if (visit.client === 'browser') updateCookies(visit, reply, isCors)

@@ -1,8 +1,8 @@
 import { once } from 'node:events'
 import { createServer, type Server, STATUS_CODES } from 'node:http'
 import type { Duplex } from 'node:stream'
-import { getRequestListener } from '@hono/node-server'
-import { errorCode } from './log.ts'
+import { getRequestListener, RequestError } from '@hono/node-server'
+import { describeError, errorCode, type Log } from './log.ts'
 
 type Handler = Parameters<typeof getRequestListener>[0]
 
@@ -11,6 +11,9 @@ export interface ServerOptions {
   port: number
   /** How long a client may take to send its whole request. */
   requestSeconds: number
+  /** How long a request may pass with no byte in either direction. It frees what a client does not read. */
+  silenceSeconds: number
+  log: Log
 }
 
 export interface RunningServer {
@@ -23,7 +26,8 @@ const DRAIN_MS = 20_000
 /** Longer than the minute for which load balancers keep an idle connection, so that they close it first. */
 const KEEP_ALIVE_MS = 65_000
 
-export async function listen(handler: Handler, { host, port, requestSeconds }: ServerOptions): Promise<RunningServer> {
+export async function listen(handler: Handler, options: ServerOptions): Promise<RunningServer> {
+  const { host, port, requestSeconds, silenceSeconds, log } = options
   const requestTimeout = Math.ceil(requestSeconds * 1000)
   const limits = {
     requestTimeout,
@@ -31,10 +35,14 @@ export async function listen(handler: Handler, { host, port, requestSeconds }: S
     connectionsCheckingInterval: 1000,
     keepAliveTimeout: KEEP_ALIVE_MS,
   }
-  // It fails only on a request of which no URL can be made.
-  const errorHandler = (): Response => Response.json(envelope(400), { status: 400 })
+  function errorHandler(error: unknown): Response {
+    // That is a request of which no URL can be made.
+    const status = error instanceof RequestError ? 400 : 500
+    if (status === 500) log.error({ error: describeError(error) }, 'A request failed')
+    return Response.json(envelope(status), { status })
+  }
   const server = createServer({ ...limits, requireHostHeader: false }, getRequestListener(handler, { errorHandler }))
-  server.on('clientError', refuseMalformed)
+  server.on('clientError', refuseMalformed).setTimeout(Math.ceil(silenceSeconds * 1000))
 
   try {
     await once(server.listen(port, host), 'listening')
@@ -50,12 +58,18 @@ export async function listen(handler: Handler, { host, port, requestSeconds }: S
 }
 
 /** Runs `stop` on the first SIGTERM or SIGINT. A second one ends the process at once. */
-export function stopOnSignal(stop: () => Promise<void>): void {
+export function stopOnSignal(log: Log, stop: () => Promise<void>): void {
   const signals = ['SIGTERM', 'SIGINT']
   const onSignal = (): void => {
     for (const signal of signals) process.off(signal, onSignal)
     // A connection to a mail server that hangs would otherwise hold the process.
-    stop().finally(() => process.exit())
+    stop().then(
+      () => process.exit(),
+      (error: unknown) => {
+        log.error({ error: describeError(error) }, 'Stopping failed')
+        process.exit(1)
+      },
+    )
   }
   for (const signal of signals) process.on(signal, onSignal)
 }
@@ -71,7 +85,10 @@ async function drain(server: Server): Promise<void> {
 }
 
 function envelope(status: number): Record<string, unknown> {
-  return { status, errors: [{ message: `${STATUS_CODES[status]}.`, code: 'bad_request' }] }
+  return {
+    status,
+    errors: [{ message: `${STATUS_CODES[status]}.`, code: status === 500 ? 'server_error' : 'bad_request' }],
+  }
 }
 
 function refuseMalformed(error: Error, socket: Duplex): void {

@@ -1,4 +1,4 @@
-import { pino } from 'pino'
+import { destination, pino } from 'pino'
 
 type Write = (fields: Record<string, unknown>, message: string) => void
 
@@ -12,9 +12,22 @@ export interface Log {
 
 export const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const
 
-/** JSON lines on standard output. */
+const WAITING_BYTES = 4 << 20
+
+/** JSON lines on standard output. If nothing reads that, lines are dropped before they fill the memory, and counted. */
 export function openLog(level: (typeof LOG_LEVELS)[number]): Log {
-  return pino({ level, timestamp: pino.stdTimeFunctions.isoTime, formatters: { level: (label) => ({ level: label }) } })
+  const output = destination({ fd: 1, sync: false, maxLength: WAITING_BYTES })
+  const formatters = { level: (label: string) => ({ level: label }) }
+  const log = pino({ level, timestamp: pino.stdTimeFunctions.isoTime, formatters }, output)
+
+  let dropped = 0
+  output.on('drop', () => dropped++)
+  output.on('drain', () => {
+    const lines = dropped
+    dropped = 0
+    if (lines > 0) log.error({ lines }, 'Lines of this log were dropped, as standard output was not being read')
+  })
+  return log
 }
 
 /** A log that adds `shared` to every line. */

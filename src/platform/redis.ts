@@ -10,6 +10,8 @@ export async function connectRedis(url: string, log: Log, { commandTimeoutMs = 1
     maxRetriesPerRequest: 0,
     connectTimeout: 2000,
     commandTimeout: commandTimeoutMs,
+    // A command that timed out still waits in the client for its answer. Dropping the connection frees them all.
+    socketTimeout: 2 * commandTimeoutMs,
     retryStrategy: (tries) => Math.min(tries * 100, 2000),
   })
 

@@ -33,6 +33,11 @@ export function withEnvironmentFile(folder: string, environment: Environment): E
   return existsSync(path) ? { ...parseEnv(readText(path)), ...environment } : environment
 }
 
+/** Adds the folder's `.env` to this process's environment, so that a settings file can read it too. */
+export function loadEnvironmentFile(folder: string): Environment {
+  return Object.assign(process.env, withEnvironmentFile(folder, process.env))
+}
+
 /** Windows editors and PowerShell add a byte-order mark, or write UTF-16. */
 function readText(path: string): string {
   const bytes = readFileSync(path)

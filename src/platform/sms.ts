@@ -1,4 +1,4 @@
-import { Undeliverable } from './outbox/outbox.ts'
+import { Undeliverable } from './outbox/sender.ts'
 
 export interface Sms {
   /** In E.164, such as `+31612345678`. */

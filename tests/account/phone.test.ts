@@ -235,3 +235,36 @@ test('SMS_URL is posted each text, and again after a failure', async () => {
 
   expect(posts[1]).toEqual({ authorization: `Basic ${btoa('user:p@ss')}`, to: PHONE, text: posts[0].text })
 })
+
+test('a signup for which no text may be sent leaves no account behind', async () => {
+  const site = await openPhoneSite({ rateLimits: { verify_phone: '1/m/ip' } })
+  const signUp = (phone) => site.app({ ip: '198.18.250.2' }).post('auth/signup', { ...ADA, phone })
+
+  expect((await signUp(PHONE)).pendingFlow).toBe('verify_phone')
+  expect((await signUp(OTHER)).errors).toEqual(['too_many_login_attempts'])
+  expect(await site.auth.users.list()).toHaveLength(1)
+})
+
+test("the host's check of a new number is called only so often", async () => {
+  const checked = []
+  const hooks = { checkPhone: ({ phone }) => checked.push(phone) }
+  const client = await signUpVerified(await openPhoneSite({ rateLimits: { update_profile: '2/m/user' } }, { hooks }))
+
+  for (let tries = 0; tries < 5; tries++) await client.post('account/phone', { phone: OTHER })
+
+  expect(checked).toEqual([PHONE, OTHER, OTHER])
+})
+
+test('a site can keep login codes from unverified numbers, and its page warns of texts', async () => {
+  const site = await openPhoneSite({ phoneLoginVerifiedOnly: true })
+  const browser = await signUpVerified(site, ADA, site.browser())
+  await site.createUser({ phone: OTHER })
+
+  for (const phone of [OTHER, PHONE]) {
+    expect((await site.app().post('auth/code/request', { phone })).pendingFlow).toBe('login_by_code')
+  }
+
+  await site.unreadMail()
+  expect(site.texts.unread.map(({ to }) => to)).toEqual([PHONE])
+  expect((await browser.get('/accounts/phone/change/')).text).toContain('Texts can be intercepted')
+})

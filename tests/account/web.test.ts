@@ -187,7 +187,7 @@ describe('next', () => {
     const next = '/a?b=1&c=2'
 
     const again = await browser.submit('/accounts/login/', { ...FORM, password: 'wrong', next })
-    expect(again.text).toContain('name="next" value="/a?b=1&#38;c=2"')
+    expect(again.text).toContain('name="next" value="/a?b=1&amp;c=2"')
     expect(again.text).toContain('href="/accounts/signup/?next=%2Fa%3Fb%3D1%26c%3D2"')
 
     const { location } = await browser.submit('/accounts/signup/', {

@@ -113,6 +113,19 @@ describe('the audit log', () => {
     expect((await site.app().get('account/activity')).status).toBe(401)
   })
 
+  test('an entry is a staff action only if it was done on that authority', async () => {
+    const { site, users, root, ada } = await openConsole()
+    const bob = await site.createUser()
+
+    await root.submit('/accounts/password/reset/', { email: bob.email })
+    await root.submit(`/admin/users/${ada.id}/`, { unlock: '' })
+
+    expect(await users.auditLog({ limit: 2 })).toMatchObject([
+      { event: 'user.unlocked', userId: ada.id, source: 'staff', staffId: ada.id },
+      { event: 'password.reset_requested', userId: bob.id, source: 'visitor', staffId: null },
+    ])
+  })
+
   test('own activity comes in pages', async () => {
     const site = await openSite()
     const client = await site.signIn(await site.createUser(), 'app')

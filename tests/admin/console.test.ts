@@ -237,6 +237,38 @@ describe('staff are bound by what they hold', () => {
     expect(await users.find(email)).toMatchObject({ isStaff: false, isSuperuser: false })
   })
 
+  test.for([
+    ['demoted', (users, id) => users.revoke(id, { isStaff: true })],
+    ['deactivated', (users, id) => users.deactivate(id)],
+    ['deleted', (users, id) => users.delete(id)],
+  ])('their invitations end when they are %s', async ([, dismiss]) => {
+    const { site, users } = await openConsole()
+    const { client, id } = await signInStaff(site, { permissions: ['auth.add_user'] })
+    const others = await users.invite({ email: 'cfo@example.com' })
+    await client.submit('/admin/invitations/', { email: 'back-door@example.com' })
+    await users.grant(id, { permissions: ['shop.refund_order'] })
+    expect(await users.listInvitations()).toHaveLength(2)
+
+    await dismiss(users, id)
+
+    expect(await users.listInvitations()).toEqual([others])
+  })
+
+  test('a user whom they add displaces no holder of the same address', async () => {
+    const site = await openSite({ account: { uniqueEmail: false, loginMethods: ['username'] } })
+    const root = await site.createUser({ isSuperuser: true, isEmailVerified: false })
+    const { client } = await signInStaff(site, { permissions: ['auth.add_user'] })
+
+    const reply = await client.submit('/admin/users/add/', {
+      username: 'twin',
+      email: root.email,
+      verified: 'on',
+    })
+
+    expect(reply.text).toContain('already in use')
+    expect(await site.auth.users.find('twin')).toBeNull()
+  })
+
   test('nor is a provider app, of which they may replace only the secrets', async () => {
     const { site, users } = await openConsole()
     const app = {

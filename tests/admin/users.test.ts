@@ -186,10 +186,50 @@ test('ending all sessions logs everyone out, past one batch, and drops half-fini
   const [signedIn, waiting] = [await site.signIn(ada), site.app()]
   await waiting.post('auth/login', { email: bob.email, password: bob.password })
 
-  expect(await site.auth.users.endAllSessions()).toBe(602)
+  expect(await site.auth.users.endAllSessions()).toBe(1)
+  expect(await site.rows('anteroom_sessions')).toEqual([])
   expect(await signedIn.isSignedIn()).toBe(false)
   expect(await waiting.post('auth/2fa/authenticate', { code: recoveryCodes[0] })).toHaveStatus(410)
   expect((await eventsOf(site))[0]).toBe('users.logged_out')
+})
+
+test('ending all sessions also voids reset links, and the trust in browsers', async () => {
+  const site = await openSite({ mfa: { trustEnabled: true } })
+  await addPlainUsers(site, 600)
+  const ada = await site.createUser()
+  const { recoveryCodes } = await giveTotp(site, ada)
+  const browser = site.browser()
+  await browser.post('auth/login', { email: ada.email, password: ada.password })
+  await browser.post('auth/2fa/authenticate', { code: recoveryCodes[0] })
+  expect(await browser.post('auth/2fa/trust', { trust: true })).toHaveStatus(200)
+  await site.auth.users.sendPasswordReset(ada.id)
+  const { key } = await site.mailbox.next(ada.email)
+
+  await site.auth.users.endAllSessions()
+
+  expect(await site.app().post('auth/password/reset', { key, password: 'quiet-harbour-93' })).toHaveStatus(400)
+  expect((await browser.post('auth/login', { email: ada.email, password: ada.password })).pendingFlow).toBe(
+    'mfa_authenticate',
+  )
+})
+
+test('an address that someone has merely added to their account names nobody', async () => {
+  const site = await openSite()
+  const mallory = await site.signIn(await site.createUser())
+  expect(await mallory.post('account/email', { email: 'new.admin@example.com' })).toHaveStatus(200)
+
+  await expect(site.auth.users.grant('new.admin@example.com', { isSuperuser: true })).rejects.toThrow(
+    'There is no user',
+  )
+  await site.auth.users.saveEmail('ada', { email: 'new.admin@example.com', isVerified: true })
+  expect((await site.auth.users.find('new.admin@example.com')).username).toBe('ada')
+})
+
+test.for(['list', 'search', 'auditLog', 'listInvitations'])('%s refuses a limit that is no count', async (name) => {
+  const { users } = (await openSite()).auth
+  for (const limit of [-1, 0, 1.5]) {
+    await expect(users[name]({ limit })).rejects.toMatchObject({ faults: [{ code: 'invalid', field: 'limit' }] })
+  }
 })
 
 describe('access from code', () => {

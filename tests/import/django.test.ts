@@ -4,12 +4,14 @@ import { gzipSync } from 'node:zlib'
 import Sqlite from 'better-sqlite3'
 import fc from 'fast-check'
 import iconv from 'iconv-lite'
-import { describe, expect, test } from 'vitest'
+import { sql } from 'kysely'
+import { describe, expect, onTestFinished, test } from 'vitest'
 import { listGroupsOf, listPermissionsOf } from '../../src/core/users/access.ts'
 import { listAddresses } from '../../src/core/users/addresses.ts'
 import { listFactors } from '../../src/features/mfa/index.ts'
 import { listStoredApps } from '../../src/features/social/index.ts'
-import { parseJsonExactly, splitJsonObjects } from '../../src/platform/text-files/json-objects.ts'
+import { parseJsonExactly } from '../../src/platform/exact-json.ts'
+import { splitJsonObjects } from '../../src/platform/text-files/json-objects.ts'
 import { SecurityKey, totpCode } from '../support/authenticators.ts'
 import {
   address,
@@ -314,6 +316,34 @@ describe('rows that cannot come over', () => {
     const report = await bringSite(site, [...SITE, user(50, 'ADA', { email: '' })], options)
 
     expect(report).toMatchObject({ isSaved: false, counts: { users: { added: 3, leftOut: 1 } } })
+    expect(await site.dump()).toEqual(before)
+    expect((await site.createUser()).id).toBe(1)
+  })
+
+  test('the report has its lines in the order of the batches, those of reading first', async () => {
+    const isOdd = (id) => id % 500 === 2
+    const users = Array.from({ length: 1200 }, (_, index) => index + 1).map((id) =>
+      user(id, isOdd(id) ? `U${id - 1}` : `u${id}`, { password: '!', is_staff: id % 500 === 0 ? 'maybe' : false }),
+    )
+    const { leftOut } = await bringSite(await openTarget(), users)
+
+    expect(leftOut.map((line) => Number(/\d+/.exec(line)))).toEqual([500, 2, 1000, 502, 1002])
+  })
+
+  test.for([1, 700, 1200])('a database that fails at user %i is left as it was, and usable', async (failingId) => {
+    const site = await openTarget()
+    const refusal =
+      site.parts.database.dialect === 'sqlite'
+        ? `create trigger no_room before insert on anteroom_imported_users when new.user_id = ${failingId}
+            begin select raise(abort, 'no_room'); end`
+        : `alter table anteroom_imported_users add constraint no_room check (user_id <> ${failingId})`
+    await sql.raw(refusal).execute(site.db)
+    if (site.parts.database.dialect === 'postgres')
+      onTestFinished(() => sql`alter table anteroom_imported_users drop constraint no_room`.execute(site.db))
+    const before = await site.dump()
+    const users = Array.from({ length: 1200 }, (_, index) => user(index + 1, `u${index + 1}`, { password: '!' }))
+
+    await expect(bringSite(site, users)).rejects.toThrow('no_room')
     expect(await site.dump()).toEqual(before)
     expect((await site.createUser()).id).toBe(1)
   })

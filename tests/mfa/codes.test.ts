@@ -183,6 +183,16 @@ describe('recovery codes', () => {
     expect(await readHashes()).toEqual([hash])
   })
 
+  test('a HEAD request does not use up their one showing', async () => {
+    const { site, ada } = await openWithAda({ mfa: { recoveryCodesShowOnce: true, recoveryCodeCount: 2 } })
+    const owner = await site.signIn(ada)
+    await activate(owner)
+
+    expect(await owner.request('HEAD', '/accounts/2fa/recovery-codes/download/')).toHaveStatus(200)
+
+    expect((await owner.get(CODES)).data.unused_codes).toHaveLength(2)
+  })
+
   test('alone hold no login', async () => {
     const { site, ada } = await openWithAda()
     await importFactor(site, ada, { type: 'recovery_codes', unusedCodes: ['1'], totalCodes: 1, viewedAt: null })

@@ -157,7 +157,7 @@ describe('Apple', () => {
     const user = JSON.stringify({ name: ADA, email: 'victim@example.com', sub: 'victim' })
     const { identity, asked } = await logIn(app, apple(network), { user, id_token: 'unread' })
 
-    expect(app).toMatchObject({ formPost: true, clientId: 'client-1', clientIds: ['client-1', 'com.example.ios'] })
+    expect(app).toMatchObject({ clientId: 'client-1', clientIds: ['client-1', 'com.example.ios'] })
     expect(asked).toMatchObject({ response_mode: 'form_post', scope: 'name email', nonce: expect.any(String) })
     expect(identity).toMatchObject({ uid: '001234.abcdef.0912', ...ADA, extraData: { name: ADA } })
     expect(identity.emails).toEqual([{ email: 'x7@privaterelay.appleid.com', verified: true, primary: true }])

@@ -81,7 +81,7 @@ test.for([
 test('the nonce can be turned off, and form_post on', async ({ network }) => {
   const app = await openidApp(network, { oidc_nonce_enabled: false, auth_params: { response_mode: 'form_post' } })
   const { asked } = await logIn(app, openidProvider(network))
-  expect([asked.nonce, asked.response_mode, app.formPost]).toEqual([undefined, 'form_post', true])
+  expect([asked.nonce, asked.response_mode]).toEqual([undefined, 'form_post'])
 })
 
 test('an attempt with a nonce needs an ID token', async ({ network }) => {

@@ -40,7 +40,6 @@ test('apps are built in order, with their paths and abilities', async () => {
       path: 'facebook',
       supportsRedirect: true,
       supportsToken: true,
-      formPost: false,
       openidConfigurationUrl: undefined,
     },
     { id: 'google', clientId: 'id', hidden: false },

@@ -10,14 +10,18 @@ const NOW = 1_800_000_000
 const CURRENT = { iat: NOW, exp: NOW + 600 }
 const clock = { now: () => NOW * 1000 }
 
-test('an ID token gives its flat claims, and a replay id only if it has a jti', async ({ network }) => {
+test('an ID token gives its flat claims, and a replay id from its jti or else from all of them', async ({
+  network,
+}) => {
   const [provider, app] = [openidProvider(network), await openidApp(network, {}, clock)]
   const verify = (claims: object) => app.verifyToken({ idToken: provider.idToken({ ...CURRENT, ...claims }) })
   const { replay } = await verify({ jti: 'one' })
 
   expect(await verify({})).toEqual({
     identity: expect.objectContaining({ uid: 'ada-1', extraData: provider.claims(CURRENT) }),
+    replay: expect.objectContaining({ hasJti: false }),
   })
+  expect((await verify({ name: 'Ada' })).replay?.id).not.toBe((await verify({})).replay?.id)
   expect(replay?.expiresAt).toBe((NOW + 605) * 1000)
   expect((await verify({ jti: 'one', name: 'Ada' })).replay?.id).toBe(replay?.id)
   expect((await verify({ jti: 'two' })).replay?.id).not.toBe(replay?.id)

@@ -25,7 +25,7 @@ describe('next', () => {
     const site = await openSite({ account: VERIFY_BY_CODE })
     const browser = site.browser()
     const refused = await browser.submit('/accounts/login/', { ...LOGIN, next: NEXT })
-    expect(inputOn(refused, 'next')).toContain('value="/a?b=1&#38;c=2"')
+    expect(inputOn(refused, 'next')).toContain('value="/a?b=1&amp;c=2"')
 
     await browser.submit(/href="([^"]*signup[^"]*)"/.exec(refused.text)[1], SIGNUP)
     const { code } = await site.mailbox.next(EMAIL)

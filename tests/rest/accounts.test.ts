@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest'
 import { serverVisit } from '../../src/core/visit.ts'
 import { invite } from '../../src/features/invitations/index.ts'
+import { giveTotp } from '../support/authenticators.ts'
 import { advanceClock, PASSWORD } from '../support/site.ts'
 import { ADA, faultyFields, MANDATORY, NEW_PASSWORD, openRestSite, twice, withKey } from './rest-site.ts'
 
@@ -193,19 +194,26 @@ describe('verification', () => {
     expect(await verify(site.app(), mails[0].key)).toHaveStatus(200)
   })
 
-  test("a resend never mails a link that would activate another party's password", async () => {
-    const site = await openRestSite({ account: MANDATORY })
-    await register(site, { username: 'eve', password1: NEW_PASSWORD, password2: NEW_PASSWORD })
-    await register(site)
-    await site.mailbox.next(ADA.email)
+  test.for([
+    ['this dialect', (site) => register(site)],
+    ['the headless API', (site) => site.app().post('auth/signup', { ...ADA, password: PASSWORD })],
+    ['a page', (site) => site.browser().submit('/accounts/signup/', ADA)],
+  ])(
+    "a resend never mails a link that would activate another party's password, after a signup by %s",
+    async ([, signUp]) => {
+      const site = await openRestSite({ account: MANDATORY })
+      await register(site, { username: 'eve', password1: NEW_PASSWORD, password2: NEW_PASSWORD })
+      await signUp(site)
+      await site.mailbox.next(ADA.email)
 
-    advanceClock(200)
-    await resend(site, ADA.email)
+      advanceClock(200)
+      await resend(site, ADA.email)
 
-    expect((await site.mailbox.next(ADA.email)).link).toMatch(/password\/reset\/$/)
-    const reset = { ...(await site.resetLink(ada)), ...twice(PASSWORD) }
-    expect(await site.app().post('/api/password/reset/confirm/', reset)).toHaveStatus(200)
-  })
+      expect((await site.mailbox.next(ADA.email)).link).toMatch(/password\/reset\/$/)
+      const reset = { ...(await site.resetLink(ada)), ...twice(PASSWORD) }
+      expect(await site.app().post('/api/password/reset/confirm/', reset)).toHaveStatus(200)
+    },
+  )
 
   test('a code is given with the ephemeral token, and can be sent again', async () => {
     const account = { ...MANDATORY, emailVerificationByCodeEnabled: true, emailVerificationSupportsResend: true }
@@ -321,6 +329,17 @@ describe('passwords', () => {
   test('where recent authentication is required, an old key alone changes no password', async () => {
     const site = await openRestSite({ account: { reauthenticationRequired: true } })
     const client = await site.member(await site.createUser())
+    advanceClock(3600)
+
+    expect(await change(client)).toMatchObject({ status: 403, body: { code: 'reauthentication_required' } })
+    expect(await change(client, { old_password: PASSWORD })).toHaveStatus(200)
+  })
+
+  test('nor does it on an account with a second factor, which the new password could remove', async () => {
+    const site = await openRestSite()
+    const ada = await site.createUser()
+    const client = await site.member(ada)
+    await giveTotp(site, ada)
     advanceClock(3600)
 
     expect(await change(client)).toMatchObject({ status: 403, body: { code: 'reauthentication_required' } })

@@ -2,8 +2,18 @@ import { pbkdf2Sync } from 'node:crypto'
 import { describe, expect, test } from 'vitest'
 import { refuse } from '../../src/core/refusal.ts'
 import { importRestKeys } from '../../src/features/rest-auth/index.ts'
+import { issueRestKey } from '../../src/features/rest-auth/keys.ts'
 import { advanceClock, PASSWORD } from '../support/site.ts'
-import { cookieLine, faultyFields, MANDATORY, NEW_PASSWORD, openRestSite, twice, withKey } from './rest-site.ts'
+import {
+  cookieLine,
+  faultyFields,
+  JWT_IN_BODY,
+  MANDATORY,
+  NEW_PASSWORD,
+  openRestSite,
+  twice,
+  withKey,
+} from './rest-site.ts'
 
 const DAY = 86_400
 const basic = (name, password, encoding = 'utf8') => ({
@@ -151,17 +161,20 @@ describe('keys', () => {
     expect(browser.cookies.has('sessionid')).toBe(false)
   })
 
-  test('a key that is in use lasts, and one that is left alone ends', async () => {
-    const site = await openRestSite({ restAuthKeyAge: 30 * DAY })
-    const ada = await site.createUser()
-    const [used, idle] = [await site.member(ada), await site.member(ada)]
+  test.each([3600, 30 * DAY])(
+    'a key that is in use lasts, and one that is left alone for %i seconds ends',
+    async (age) => {
+      const site = await openRestSite({ restAuthKeyAge: age })
+      const ada = await site.createUser()
+      const [used, idle] = [await site.member(ada), await site.member(ada)]
 
-    for (let round = 0; round < 2; round++) {
-      advanceClock(20 * DAY)
-      expect(await used.get('/api/user/')).toHaveStatus(200)
-    }
-    expect(await idle.get('/api/user/')).toHaveStatus(401)
-  })
+      for (let round = 0; round < 2; round++) {
+        advanceClock(0.7 * age)
+        expect(await used.get('/api/user/')).toHaveStatus(200)
+      }
+      expect(await idle.get('/api/user/')).toHaveStatus(401)
+    },
+  )
 
   test("Django's keys work for years once imported, until they are revoked", async () => {
     const site = await openRestSite()
@@ -180,6 +193,16 @@ describe('keys', () => {
     expect(await site.app().get('auth/session', { 'x-session-token': keys[599].key })).toHaveStatus(410)
     await site.auth.users.setPassword(bob.id, NEW_PASSWORD)
     expect(await client.get('/api/user/')).toHaveStatus(401)
+  })
+
+  test.each([{}, JWT_IN_BODY])('a login that another has just pushed out gets no credentials: %j', async (restAuth) => {
+    const site = await openRestSite({ restAuth, session: { maxPerUser: 1 } })
+    const ada = await site.createUser()
+
+    const replies = await Promise.all(Array.from({ length: 5 }, () => site.logIn(ada)))
+
+    expect(replies.filter(({ status }) => status >= 500)).toEqual([])
+    await expect(issueRestKey(site.parts, 1)).rejects.toMatchObject({ kind: 'unauthenticated' })
   })
 
   test('no key or password is in the database or the log', async () => {

@@ -138,6 +138,7 @@ describe('a second factor', () => {
     const reply = await site.app().post('/api/mfa/enrol/confirm/', { code: totpCode(secret), ephemeral_token })
 
     expect(stage).toBe('mfa_enrol')
+    expect(reply.body.recovery_codes).toHaveLength(10)
     expect((await userOf(site, reply)).username).toBe('ada')
   })
 })
@@ -192,6 +193,15 @@ describe('logging in through a provider', () => {
     expect(idp.requestsTo('/token')).toEqual([])
     for (const proof of [second, first]) expect(await logIn(proof, browser)).toHaveStatus(200)
     expect(faultyFields(await logIn(first, browser))).toEqual(REFUSED)
+  })
+
+  test('with REST_AUTH_SOCIAL_STATE_REQUIRED, a code with no state goes to no token endpoint', async () => {
+    const { idp, logIn, trip } = await openWithProvider({ restAuthSocialStateRequired: true })
+
+    for (const state of [undefined, null, ''])
+      expect(faultyFields(await logIn({ code: idp.code(), state }))).toEqual(['state'])
+    expect(idp.requestsTo('/token')).toEqual([])
+    expect(await logIn(await trip())).toHaveStatus(200)
   })
 
   test("one provider's state sends its code to no other", async () => {

@@ -157,3 +157,29 @@ test('a password alone puts no number on an account that has a second factor', a
   await client.post('auth/2fa/authenticate', { code: recoveryCodes.pop() })
   expect((await client.get('account/phone')).data).toEqual([{ phone: PHONE, verified: true }])
 })
+
+test('a claim through an address leaves its number to an account that a second factor guards', async () => {
+  const site = await openSite({ account: { loginMethods: ['phone', 'email'], signupFields: ['email*', 'phone'] } })
+  const owner = await site.createUser({ email: CLAIMED, isEmailVerified: false, phone: PHONE })
+  await giveTotp(site, owner)
+
+  await reset(site, site.app())
+
+  expect((await site.auth.users.auditLog({ event: 'user.claimed' })).length).toBe(1)
+  expect((await site.auth.users.find(owner.id)).phone).toBe(PHONE)
+})
+
+test('a reset link is dead once its address has left the account, even if nothing voided it', async () => {
+  const site = await openSite()
+  const ada = await site.createUser()
+  await site.auth.users.saveEmail(ada.id, { email: CLAIMED })
+  await site.app().post('auth/password/request', { email: CLAIMED })
+  const { key } = await site.mailbox.next(CLAIMED)
+  await site.db.deleteFrom('anteroom_email_addresses').where('email', '=', CLAIMED).execute()
+
+  expect((await site.app().post('auth/password/reset', { key, password: NEW_PASSWORD })).errors).toEqual([
+    'key:invalid_password_reset',
+  ])
+  expect(await addressesOf(site)).toEqual([ada.email])
+  await site.signIn(ada)
+})

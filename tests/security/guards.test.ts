@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest'
 import { findDeploymentWarnings } from '../../src/core/settings/deployment.ts'
+import { refuse } from '../../src/index.ts'
 import { giveTotp, SecurityKey } from '../support/authenticators.ts'
 import { openSiteWithProvider } from '../support/provider.ts'
 import { LOGIN_BY_CODE, PLAIN_SIGNUP } from '../support/settings.ts'
@@ -154,3 +155,46 @@ test.each([
     expect(findDeploymentWarnings(parts.settings).join().includes('code format')).toBe(isWeak)
   },
 )
+
+test.for([
+  ['every login needs a code', { loginByCodeRequired: ['password'] }, PASSWORD],
+  ['a code is the only way in', {}, undefined],
+])('the last address stays where %s', async ([, account, password]) => {
+  const site = await openSite({ account: { loginByCodeEnabled: true, ...account } })
+  const { email } = await site.createUser({ password })
+  const client = site.app()
+  await client.post('auth/code/request', { email })
+  await client.post('auth/code/confirm', await site.mailbox.next(email))
+
+  expect((await client.delete('account/email', { email })).errors).toEqual(['email:cannot_remove_primary_email'])
+})
+
+test('a reset link opens only so many sessions', async () => {
+  const site = await openSite({ account: { rateLimits: { open_reset_link: '2/m/key' } } })
+  const { email } = await site.createUser()
+  await site.app().post('auth/password/request', { email })
+  const { link } = await site.mailbox.next(email)
+
+  const statuses = []
+  for (let tries = 0; tries < 3; tries++) statuses.push((await site.browser().get(link)).status)
+
+  expect(statuses).toEqual([302, 302, 429])
+})
+
+test('the hook checkUsername can forbid a rename, and leave signups alone', async () => {
+  const checkUsername = ({ user }) => void (user && refuse('fixed', 'Usernames are for good.'))
+  const site = await openSite({ hooks: { checkUsername } })
+  const client = await site.signIn(await site.createUser())
+
+  expect((await client.patch('account/profile', { username: 'lovelace' })).errors).toEqual(['username:fixed'])
+})
+
+test('sites under two paths of one host share no limit in one store', async () => {
+  const account = { rateLimits: { reset_password: '1/m/key' } }
+  const first = await openSite({ account })
+  const second = await openSite({ ...first.storage, baseUrl: `${first.baseUrl}/shop`, account })
+
+  for (const site of [first, second]) {
+    expect(await site.app().post('auth/password/request', { email: 'ada@example.com' })).toHaveStatus(200)
+  }
+})

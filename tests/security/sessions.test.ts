@@ -239,3 +239,56 @@ test('a JWT for another audience or from another issuer is refused, though the k
   expect(await statusesWith({ jwtIssuer: 'https://other.example.com' })).toEqual([401, 400])
   expect(await statusesWith({})).toEqual([200, 200])
 })
+
+describe('with ACCOUNT_REAUTHENTICATION_IN_FULL', () => {
+  const account = { reauthenticationRequired: true, reauthenticationInFull: true, loginByCodeEnabled: true }
+  const NEW = { email: 'new@example.com' }
+
+  async function openStale() {
+    const site = await openSite({ account, mfa: { allowUnverifiedEmail: true } })
+    const ada = await site.createUser()
+    const browser = await site.signIn(ada)
+    const { recoveryCodes } = await giveTotp(site, ada)
+    advanceClock(HOUR)
+    return { site, browser, recoveryCodes }
+  }
+
+  test('a change takes both the password and the second factor, close together', async () => {
+    const { browser, recoveryCodes } = await openStale()
+    const flowsAsked = async () => (await browser.post('account/email', NEW)).data.flows.map(({ id }) => id)
+
+    expect(await flowsAsked()).toEqual(['reauthenticate', 'mfa_reauthenticate'])
+    await browser.post('auth/reauthenticate', { password: PASSWORD })
+    expect(await flowsAsked()).toEqual(['mfa_reauthenticate'])
+
+    advanceClock(HOUR)
+    await browser.post('auth/2fa/reauthenticate', { code: recoveryCodes[0] })
+    expect(await flowsAsked()).toEqual(['reauthenticate'])
+    await browser.post('auth/reauthenticate', { password: PASSWORD })
+    expect(await browser.post('account/email', NEW)).toHaveStatus(200)
+  })
+
+  test('the pages ask for one after the other, and then carry the change out', async () => {
+    const { site, browser, recoveryCodes } = await openStale()
+
+    const first = await browser.submit('/accounts/email/', { ...NEW, action_add: '' })
+    const second = await browser.submit(first.location, { password: PASSWORD })
+    expect(second.location).toContain('/accounts/2fa/reauthenticate/')
+    await browser.submit(second.location, { code: recoveryCodes[0] })
+
+    expect((await site.mailbox.next(NEW.email)).link).toContain('confirm-email')
+  })
+
+  test('someone who has neither must have just logged in', async () => {
+    const site = await openSite({ account })
+    const { email } = await site.createUser({ password: undefined })
+    const client = site.app()
+    await client.post('auth/code/request', { email })
+    await client.post('auth/code/confirm', await site.mailbox.next(email))
+    expect(await client.post('account/email', NEW)).toHaveStatus(200)
+
+    advanceClock(HOUR)
+
+    expect((await client.delete('account/email', NEW)).errors).toEqual(['fresh_login_required'])
+  })
+})

@@ -6,7 +6,7 @@ import { AppClient } from '../support/clients.ts'
 import { makeFolder } from '../support/files.ts'
 import { freePort } from '../support/network.ts'
 import { EXECUTABLE, runAnteroom, startNode, startServer } from '../support/processes.ts'
-import { PASSWORD, SECRET_KEY } from '../support/site.ts'
+import { openSite, PASSWORD, SECRET_KEY } from '../support/site.ts'
 import { startSmtp } from '../support/smtp.ts'
 
 test('dev needs nothing, prints where to go, and shows the code in the terminal and the inbox', async () => {
@@ -143,6 +143,29 @@ test('the users commands act on a running server at once', async () => {
   await users(['deactivate', '1'])
   expect(await client.isSignedIn()).toBe(false)
   expect(await users(['deactivate', 'bob'])).toMatchObject({ code: 1, stderr: 'There is no user bob.\n' })
+})
+
+test("a stranger's choice of name or address does not pass for the user that a command means", async () => {
+  const site = await openSite()
+  await site.createUser()
+  await site.createUser({ username: '1', isEmailVerified: false })
+  const env = { SECRET_KEY, DATABASE_URL: site.storage.databaseUrl }
+  const grant = (name) => runAnteroom(['users', 'grant', name, '--staff'], { env })
+
+  expect(await grant('1')).toMatchObject({ code: 1, stderr: expect.stringContaining("'#1' for the first, or '#2'") })
+  expect((await grant('#1')).stdout).toContain('ada@example.com (id 1) holds')
+  expect((await grant('bob@example.com')).stderr).toContain('has not verified bob@example.com')
+})
+
+test('a settings file can read .env, and no invitation is mailed with a link to a guessed address', async () => {
+  const folder = makeFolder({
+    '.env': `KEY_OF_MINE=${SECRET_KEY}\nEMAIL_URL=console:`,
+    'anteroom.config.mjs': 'export default { secretKey: process.env.KEY_OF_MINE }',
+  })
+
+  const { code, stderr } = await runAnteroom(['users', 'invite', 'ada@example.com'], { folder })
+
+  expect([code, stderr]).toEqual([1, expect.stringContaining('BASE_URL is not set')])
 })
 
 test('a database that is newer than the code is refused', async () => {

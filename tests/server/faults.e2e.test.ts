@@ -1,16 +1,18 @@
-import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { connect, createServer } from 'node:net'
+import { connect } from 'node:net'
 import { text } from 'node:stream/consumers'
+import { setTimeout as sleep } from 'node:timers/promises'
 import Sqlite from 'better-sqlite3'
-import { expect, onTestFinished, test } from 'vitest'
+import { expect, test } from 'vitest'
+import { totpCode } from '../support/authenticators.ts'
 import { makeFolder } from '../support/files.ts'
 import { eventually } from '../support/mailbox.ts'
 import { freePort } from '../support/network.ts'
-import { startServer } from '../support/processes.ts'
-import { needs, REDIS_SERVER } from '../support/services.ts'
+import { PROJECT, startNode, startServer } from '../support/processes.ts'
+import { needs } from '../support/services.ts'
 import { createStorage, PASSWORD } from '../support/site.ts'
 import { startSmtp } from '../support/smtp.ts'
+import { startPostgres, startRedis, startRelay } from './own-servers.ts'
 
 const ADA = { email: 'ada@example.com', password: PASSWORD }
 const BY_EMAIL = {
@@ -19,43 +21,6 @@ const BY_EMAIL = {
   ACCOUNT_LOGIN_BY_CODE_ENABLED: true,
 }
 const times = (count, work) => Promise.all(Array.from({ length: count }, (_, index) => work(index)))
-
-async function startRedis(port) {
-  const child = spawn(REDIS_SERVER, ['--port', String(port), '--bind', '127.0.0.1', '--save', ''], {
-    cwd: makeFolder(),
-  })
-  const exited = once(child, 'exit')
-  const kill = () => child.kill('SIGKILL') && exited
-  onTestFinished(kill)
-  let output = ''
-  child.stdout.on('data', (chunk) => {
-    output += chunk
-  })
-  await eventually(() => output.includes('Ready to accept'), 'Redis to start')
-  return { url: `redis://127.0.0.1:${port}`, kill }
-}
-
-/** Stands before a database, so that a test can take it away as a restart does, without touching a shared server. */
-async function startRelay(databaseUrl) {
-  const url = new URL(databaseUrl)
-  const target = { host: url.hostname, port: Number(url.port || 5432) }
-  const sockets = new Set()
-  const relay = createServer((inner) => {
-    const outer = connect(target)
-    for (const socket of [inner, outer]) sockets.add(socket.on('error', () => {}))
-    inner.pipe(outer).pipe(inner)
-  })
-  const port = await freePort()
-  const start = () => once(relay.listen(port, '127.0.0.1'), 'listening')
-  const stop = () => {
-    relay.close()
-    for (const socket of sockets) socket.destroy()
-  }
-  await start()
-  onTestFinished(stop)
-  url.host = `127.0.0.1:${port}`
-  return { url: url.href, start, stop }
-}
 
 test('after kill -9 with the mail server down, every acknowledged signup is there and gets its mail', async () => {
   const smtpPort = await freePort()
@@ -153,27 +118,91 @@ test('when Redis dies and returns empty, logins go on and a lockout holds', asyn
   expect(await post('auth/login', bob)).toHaveStatus(200)
 })
 
-test('while PostgreSQL is away the answer is 503, and afterwards all works again', async (context) => {
+const statusesOf = (replies) => replies.map(({ status, headers }) => `${status} ${headers.get('retry-after')}`)
+
+test('when Redis freezes, logins go on, and none of its commands waits for it to wake', async (context) => {
+  needs(context, 'redis-server')
+  const redis = await startRedis(await freePort())
+  const server = await startServer({ ...BY_EMAIL, REDIS_URL: redis.url })
+  await server.app().post('auth/signup', ADA)
+
+  redis.child.kill('SIGSTOP')
+
+  expect(await server.app().post('auth/login', ADA)).toHaveStatus(200)
+  await server.waitFor(/Socket timeout/)
+})
+
+test('while PostgreSQL restarts the answer is 503, by TCP and by socket, and afterwards all works again', async (context) => {
+  needs(context, 'postgres-server')
+  const postgres = await startPostgres()
+  const servers = await Promise.all(
+    [postgres.url, postgres.socketUrl].map((url) => startServer({ ...BY_EMAIL, DATABASE_URL: url })),
+  )
+  await servers[0].app().post('auth/signup', ADA)
+  const browsers = servers.map((server) => server.browser())
+  for (const browser of browsers) await browser.post('auth/login', ADA)
+
+  await postgres.stop()
+  for (const ada of browsers) {
+    const replies = [
+      await ada.get('auth/session'),
+      await ada.get('/accounts/email/'),
+      await ada.site.app().post('auth/login', ADA),
+    ]
+    expect(statusesOf(replies)).toEqual(Array(3).fill('503 2'))
+    expect([(await ada.get('/readyz')).status, (await ada.get('/healthz')).status]).toEqual([503, 200])
+  }
+
+  await postgres.start()
+  for (const ada of browsers) {
+    expect(await ada.isSignedIn()).toBe(true)
+    expect(await ada.site.app().post('auth/login', ADA)).toHaveStatus(200)
+  }
+})
+
+test('connections on which PostgreSQL has gone silent give 503, and are replaced', async (context) => {
   needs(context, 'postgres')
   const relay = await startRelay((await createStorage({ onPostgres: true })).databaseUrl)
-  const server = await startServer({ ...BY_EMAIL, DATABASE_URL: relay.url })
-  const ada = server.browser()
+  const server = await startServer({ ...BY_EMAIL, DATABASE_URL: relay.url, LIMITS_DATABASE_SECONDS: 2 })
+  const ada = server.app()
   await ada.post('auth/signup', ADA)
+  await times(30, () => ada.isSignedIn())
 
-  relay.stop()
-  const replies = [
-    await ada.get('auth/session'),
-    await ada.get('/accounts/email/'),
-    await server.app().post('auth/login', ADA),
-  ]
-  expect(replies.map(({ status, headers }) => `${status} ${headers.get('retry-after')}`)).toEqual(
-    Array(3).fill('503 2'),
-  )
-  expect([(await ada.get('/readyz')).status, (await ada.get('/healthz')).status]).toEqual([503, 200])
+  relay.silenceOpenConnections()
 
-  await relay.start()
+  const statuses = new Set(statusesOf(await times(12, () => ada.get('auth/session'))))
+  expect([...statuses].filter((status) => status !== '200 null')).toEqual(['503 2'])
+  expect(await times(12, () => ada.isSignedIn())).not.toContain(false)
+})
+
+test('a new SECRET_KEY loses no session, second factor or queued mail, and the old one can then go', async () => {
+  const smtpPort = await freePort()
+  const first = await startServer({
+    ...BY_EMAIL,
+    ACCOUNT_EMAIL_VERIFICATION: 'none',
+    MFA_ALLOW_UNVERIFIED_EMAIL: true,
+    MFA_TOTP_TOLERANCE: 2,
+    EMAIL_URL: `smtp://127.0.0.1:${smtpPort}`,
+  })
+  const [ada, waiting] = [first.app(), first.app()]
+  await ada.post('auth/signup', ADA)
+  const { secret } = (await ada.get('account/authenticators/totp')).meta
+  await ada.post('account/authenticators/totp', { code: totpCode(secret) })
+  await waiting.post('auth/password/request', ADA)
+  await first.stop()
+
+  const { mailbox } = await startSmtp({ port: smtpPort })
+  const env = { ...first.env, SECRET_KEY: 'rotated-91c4e7a2b8d05f36-7e1a9c3b5d2f' }
+  const second = await startServer({ ...env, SECRET_KEY_FALLBACKS: first.env.SECRET_KEY })
+  const { key } = await mailbox.next(ADA.email)
+  expect(await waiting.get('auth/password/reset', { 'x-password-reset-key': key })).toHaveStatus(200)
+  await second.waitFor(/no longer need SECRET_KEY_FALLBACKS/)
+  await second.stop()
+
+  await startServer(env)
   expect(await ada.isSignedIn()).toBe(true)
-  expect(await server.app().post('auth/login', ADA)).toHaveStatus(200)
+  expect((await waiting.post('auth/login', ADA)).pendingFlow).toBe('mfa_authenticate')
+  expect(await waiting.post('auth/2fa/authenticate', { code: totpCode(secret, { steps: 2 }) })).toHaveStatus(200)
 })
 
 test('sessions are checked while another process holds the write lock, and writes wait for it', async () => {
@@ -225,6 +254,34 @@ test('a slow client gets 408', async () => {
   const server = await startServer({ LIMITS_REQUEST_SECONDS: 0.5 })
 
   expect(await text(beginLogin(server, '{}'))).toContain('HTTP/1.1 408')
+})
+
+test('a client that stops reading is cut off', async () => {
+  const size = 40 << 20
+  const folder = makeFolder({ 'large.js': Buffer.alloc(size) })
+  const server = await startServer({ LIMITS_SILENCE_SECONDS: 0.5, STATICFILES_DIRS: folder })
+  const socket = connect(server.port, '127.0.0.1').on('error', () => {})
+  socket.write('GET /accounts/static/large.js HTTP/1.1\r\nhost: localhost\r\n\r\n')
+  await once(socket, 'readable')
+  expect(String(socket.read(15))).toBe('HTTP/1.1 200 OK')
+
+  await sleep(2000)
+  socket.resume()
+  await eventually(() => socket.destroyed, 'the connection to end')
+
+  expect(socket.bytesRead).toBeLessThan(size)
+})
+
+test('log lines that nobody reads are dropped and counted, instead of filling the memory', async () => {
+  const script = `const { openLog } = await import(${JSON.stringify(`${PROJECT}src/platform/log.ts`)})
+    const log = openLog('info')
+    for (let line = 0; line < 8000; line++) log.info({}, 'x'.repeat(1000))`
+  const writer = startNode(['--import', 'tsx', '--input-type=module', '--eval', script], { folder: PROJECT })
+  await writer.exited
+
+  const lines = writer.stdout.trim().split('\n')
+  expect(lines.length).toBeLessThan(5000)
+  expect(JSON.parse(lines.at(-1)).lines).toBe(8000 - (lines.length - 1))
 })
 
 test('SIGTERM lets a request in flight finish', async () => {

@@ -74,3 +74,32 @@ test('smtp+tls sends nothing to a server that offers no TLS', async () => {
   expect((await logged(site, /will be tried again/)).error.message).toMatch(/STARTTLS/)
   expect(mailbox.all).toEqual([])
 })
+
+test('a transport that never answers counts as failed, under the id of its request, and is tried again', async () => {
+  const tries = []
+  const mailTransport = (mail) => (tries.push(mail) === 1 ? new Promise(() => {}) : undefined)
+  const site = await openSite({ mailTransport, limits: { sendSeconds: 0.05 } })
+
+  const reply = await site.app().post('auth/password/request', ADA)
+
+  expect(await logged(site, /will be tried again/)).toMatchObject({
+    requestId: reply.headers.get('x-request-id'),
+    error: { message: expect.stringContaining('LIMITS_SEND_SECONDS') },
+  })
+  await site.unreadMail()
+  expect(tries).toHaveLength(2)
+})
+
+test('no text waits for mail that hangs', async () => {
+  const hanging = []
+  const mailTransport = () => new Promise((resolve) => hanging.push(resolve))
+  const site = await openSite({ mailTransport, account: { loginMethods: ['phone'], signupFields: ['phone*'] } })
+  for (let number = 0; number < 8; number++)
+    await site.app().post('auth/password/request', { email: `u${number}@example.com` })
+  await eventually(() => hanging.length === 8, 'every place to be taken')
+
+  await site.app().post('auth/signup', { phone: '+31612345678' })
+
+  expect((await site.texts.next('+31612345678')).code).toBeDefined()
+  for (const release of hanging) release()
+})

@@ -84,11 +84,36 @@ test.each([
     'ACCOUNT_EMAIL_VERIFICATION is "required"; use "mandatory", "optional" or "none".',
   ],
   [{ ACCOUNT_EMAIL_VERIFICATION_BY_CODE_ENABLED: '1' }, /BY_CODE_ENABLED needs ACCOUNT_EMAIL_VERIFICATION/],
+  [{ SECRET_KEY_FALLBACKS: 'k2v9mx7q4we8rt1y5u3i,6o0pa1s2d3f4g5h6j7k8' }, /^SECRET_KEY_FALLBACKS.* holds a comma/],
+  [
+    { AUTH_PASSWORD_VALIDATORS: '[{"NAME":"common","OPTIONS":{"password_list_path":"lost.gz"}}]' },
+    /lost.gz, which cannot/,
+  ],
+  [{ ACCOUNT_SIGNUP_FORM_HONEYPOT_FIELD: 'email' }, /HONEYPOT_FIELD names a field of the form/],
   [{ ACCOUNT_RATE_LIMITS: '{"login":"often"}' }, /^ACCOUNT_RATE_LIMITS/],
   [{ BASE_URL: 'http://example.com', SESSION_COOKIE_SAMESITE: 'None' }, /^SESSION_COOKIE_SAMESITE/],
   [{ DATABASE_URL: 'mysql://user:hunter2@host/db' }, /^DATABASE_URL is not usable; [^2]+$/],
 ])('%j stops the start, by name', async (environment, message) => {
   await expect(read(environment)).rejects.toThrow(message)
+})
+
+test('a key is the same with the line break that its file gave it, also as a fallback', async () => {
+  const key = 'k2v9mx7q4we8rt1y5u3i6o0pa1s2d3f4g5h6j7k8'
+
+  expect(await read({ SECRET_KEY: `${key}\n`, SECRET_KEY_FALLBACKS: JSON.stringify([`${key}\n`]) })).toMatchObject({
+    secretKey: key,
+    secretKeyFallbacks: [key],
+  })
+})
+
+test.each([
+  [{ ACCOUNT_PASSWORD_MIN_LENGTH: '14' }, /MIN_LENGTH has no effect.*"min_length": 14/],
+  [
+    { SIMPLE_JWT: '{"REVOKE_TOKEN_CLAIM": "hash_password", "ON_LOGIN_FAILED": "a.b"}' },
+    /REVOKE_TOKEN_CLAIM has no effect/,
+  ],
+])('%j starts, with a notice', async (environment, notice) => {
+  expect((await read(environment)).notices.join()).toMatch(notice)
 })
 
 test('an unknown key in code is an error that suggests the nearest', () => {

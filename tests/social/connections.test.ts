@@ -169,6 +169,20 @@ describe('stored tokens', () => {
     expect(await ask()).toMatch(/^access-/)
   })
 
+  test("a client's bare access token does not displace those that can be refreshed", async () => {
+    const { site, idp } = await openSiteWithProvider(
+      { socialaccount: { storeTokens: true } },
+      { trust_access_token: true },
+    )
+    await idp.byRedirect(site.browser())
+    const token = { client_id: PROVIDER_CLIENT.client_id, access_token: idp.accessToken() }
+    expect(await idp.byToken(site.app(), GRACE, { token })).toHaveStatus(200)
+    advanceClock(3601)
+
+    expect(await site.auth.social.accessToken(1, 'idp')).not.toBe(token.access_token)
+    expect(idp.received.filter(({ form }) => form.refresh_token)).toHaveLength(1)
+  })
+
   test('they move to a new secret key with the stored apps, so that its fallback can go', async () => {
     const { site, ask } = await logIn()
     await saveStoredApp(serverVisit(site.parts), { provider: 'github', clientId: 'a', secret: 'b' })

@@ -197,7 +197,28 @@ describe('tokens from clients', () => {
     expect(await idp.byToken(site.app(), GRACE, { token })).toHaveStatus(400)
   })
 
-  test('a bare access token needs trust_access_token, and wrong ones are limited', async () => {
+  test('with SOCIALACCOUNT_ID_TOKENS_WORK_ONCE, so does one with no jti', async () => {
+    const { site, idp } = await openSiteWithProvider({ socialaccount: { idTokensWorkOnce: true } })
+    const token = { client_id: PROVIDER_CLIENT.client_id, id_token: idp.idToken() }
+
+    expect(await idp.byToken(site.app(), GRACE, { token })).toHaveStatus(200)
+    expect((await idp.byToken(site.app(), GRACE, { token })).errors).toEqual(['token:invalid_token'])
+    advanceClock(2)
+    expect(await idp.byToken(site.app())).toHaveStatus(200)
+  })
+
+  test('an ID token counts as a login, and the account that it makes as a signup', async () => {
+    const { site, idp } = await openSiteWithProvider({ account: { rateLimits: { login: '3/m/ip', signup: '1/m/ip' } } })
+    const statuses = []
+    for (const claims of [GRACE, { sub: 'alan-2', preferred_username: 'alan' }, GRACE, GRACE]) {
+      statuses.push((await idp.byToken(site.app({ ip: '198.18.250.1' }), claims)).status)
+    }
+
+    expect(statuses).toEqual([200, 429, 200, 429])
+    expect(await site.auth.users.list()).toHaveLength(1)
+  })
+
+  test('a bare access token needs trust_access_token, and each try counts as a login', async () => {
     const send = ({ idp }, client, access_token) =>
       idp.byToken(client, GRACE, { token: { client_id: PROVIDER_CLIENT.client_id, access_token } })
     const wary = await openSiteWithProvider()
@@ -209,10 +230,10 @@ describe('tokens from clients', () => {
 
     expect((await send(wary, wary.site.app(), wary.idp.accessToken())).errors).toEqual(['token:invalid_token'])
     const statuses = []
-    for (const isGood of [true, true, true, false, false, false]) {
+    for (const isGood of [true, false, true, false]) {
       statuses.push((await send(trusting, client, isGood ? trusting.idp.accessToken() : 'wrong')).status)
     }
-    expect(statuses).toEqual([200, 200, 200, 400, 400, 429])
+    expect(statuses).toEqual([200, 400, 429, 429])
   })
 
   test('a faulty body names its fault', async () => {

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto'
-import { accessSync, constants } from 'node:fs'
+import { accessSync, constants, existsSync, readdirSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
 import pg from 'pg'
 
@@ -10,8 +10,13 @@ export const REDIS_URL = process.env.TEST_REDIS_URL
 export const USES_POSTGRES = process.env.TEST_STORAGE === 'postgres'
 
 function findProgram(...names) {
-  const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin']
+  const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin', ...debianPostgresFolders()]
   return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(isExecutable)
+}
+
+function debianPostgresFolders() {
+  const root = '/usr/lib/postgresql'
+  return existsSync(root) ? readdirSync(root).map((version) => join(root, version, 'bin')) : []
 }
 
 function isExecutable(path) {
@@ -25,11 +30,13 @@ function isExecutable(path) {
 
 export const CHROMIUM = process.env.TEST_CHROMIUM ?? findProgram('chromium', 'chromium-browser', 'google-chrome')
 export const NGINX = findProgram('nginx')
+export const POSTGRES_SERVER = findProgram('postgres')
 export const REDIS_SERVER = findProgram('redis-server')
 
 const SERVICES = {
   postgres: [POSTGRES_URL, 'needs PostgreSQL: set TEST_POSTGRES_URL'],
   redis: [REDIS_URL, 'needs Redis: set TEST_REDIS_URL'],
+  'postgres-server': [POSTGRES_SERVER, "needs PostgreSQL's postgres and initdb on the PATH"],
   'redis-server': [REDIS_SERVER, 'needs redis-server on the PATH'],
   chromium: [CHROMIUM, 'needs Chromium: put it on the PATH, or set TEST_CHROMIUM'],
   nginx: [NGINX, 'needs nginx on the PATH'],

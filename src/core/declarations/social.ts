@@ -1,4 +1,5 @@
 import type { Generated } from 'kysely'
+import type { Awaitable } from '../../platform/awaitable.ts'
 import type { Identity, JsonObject } from '../../platform/oauth/index.ts'
 import type { Caller, InTransaction } from '../hooks.ts'
 import type { User } from '../users/user.ts'
@@ -92,8 +93,6 @@ export const SOCIAL_EVENT_NAMES: Record<keyof SocialEvents, true> = {
   'social.app_changed': true,
   'social.app_removed': true,
 }
-
-type Awaitable<Value> = Value | Promise<Value>
 
 /** Whom a provider has vouched for. */
 export interface ProviderContext extends Caller {

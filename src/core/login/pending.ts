@@ -1,6 +1,5 @@
 import { z } from 'zod'
-import { fault } from '../faults.ts'
-import { Refusal } from '../refusal.ts'
+import { nothingPending } from '../faults.ts'
 import { ANONYMOUS_LIFETIME_MS, ensureSession } from '../sessions/lifecycle.ts'
 import { authenticationRecord } from '../sessions/session.ts'
 import { defineSlot } from '../sessions/slots.ts'
@@ -92,5 +91,5 @@ export async function requireLoginUser(visit: Visit, login: Login): Promise<User
   const user = await findUser(visit.app.db, login.userId)
   if (user?.isActive && user.credentialsVersion === login.credentialsVersion) return user
   await dropLogin(visit)
-  throw new Refusal('conflict', fault('nothing_pending'))
+  throw nothingPending()
 }

@@ -25,6 +25,8 @@ export interface LoginStage {
   id: string
   /** Holds the login, lets it pass (undefined), or refuses it. */
   enter(visit: Visit, login: Login, user: User): Promise<Hold | undefined>
+  /** Refuses a signup that `enter` would refuse for a limit, before there is an account to leave behind. */
+  checkSignup?(visit: Visit, login: LoginDetails): Promise<void>
   /** Does, with decoys, what `enter` would do for an account that has just signed up. */
   feign?(visit: Visit, login: Login): Promise<Hold | undefined>
   /** Makes a change to the account that had to wait for every later stage, and returns the user as they then are. */

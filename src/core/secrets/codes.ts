@@ -1,5 +1,5 @@
 import { sql } from 'kysely'
-import { fault } from '../faults.ts'
+import { fault, nothingPending } from '../faults.ts'
 import { requireText } from '../input-check.ts'
 import { dropLoginAt } from '../login/pending.ts'
 import { Refusal } from '../refusal.ts'
@@ -109,7 +109,7 @@ export async function findCode(
 
 export async function requireCode(visit: Visit, purpose: SecretPurpose): Promise<Secret> {
   const pending = await findCode(visit, purpose)
-  if (!pending) throw new Refusal('conflict', fault('nothing_pending'))
+  if (!pending) throw nothingPending()
   return pending
 }
 
@@ -133,7 +133,7 @@ export async function checkCode(
       .where('attempts_left', '>', 0)
       .returningAll()
       .executeTakeFirst()
-    if (!row) throw new Refusal('conflict', fault('nothing_pending'))
+    if (!row) throw nothingPending()
     if (row.digest !== null && digests.includes(row.digest)) return toSecret(row)
 
     await noteWrongCode(tx, rules, pending, row.attempts_left === 0)
@@ -157,7 +157,7 @@ async function noteWrongCode(
 
 /** Uses up a code that `checkCode` accepted, or refuses if a parallel request was first. */
 export async function spendCode(tx: Transaction, secret: Secret): Promise<void> {
-  if (!(await spendSecret(tx.db, secret))) throw new Refusal('conflict', fault('nothing_pending'))
+  if (!(await spendSecret(tx.db, secret))) throw nothingPending()
 }
 
 export async function withdrawCode({ db, visit }: Transaction, purpose: SecretPurpose): Promise<void> {

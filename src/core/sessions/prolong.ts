@@ -1,6 +1,9 @@
 import { setImmediate as yieldToRequests } from 'node:timers/promises'
 import { sql } from 'kysely'
+import { isForeignKeyViolation } from '../../platform/database/errors.ts'
 import type { App } from '../app.ts'
+import { Refusal } from '../refusal.ts'
+import type { Db } from '../schema/tables.ts'
 import type { Transaction } from '../transaction.ts'
 import { findActivity } from './store.ts'
 
@@ -30,6 +33,23 @@ export async function keepSessionFor(
     .where('expires_at', '<', expiresAt)
     .executeTakeFirstOrThrow()
   return numUpdatedRows > 0n ? expiresAt : undefined
+}
+
+/** Stores a credential that stands for the session, which then lasts as long. It refuses if that has just ended. */
+export async function attachToSession(
+  app: App,
+  sessionId: number,
+  lifetimeSeconds: number,
+  insert: (db: Db) => Promise<unknown>,
+): Promise<void> {
+  try {
+    await app.database.transaction(async (db) => {
+      await keepSessionFor({ app, db }, sessionId, lifetimeSeconds)
+      await insert(db)
+    })
+  } catch (error) {
+    throw isForeignKeyViolation(error) ? new Refusal('unauthenticated') : error
+  }
 }
 
 /** For logins that were imported, or made before `SESSION_MAX_AGE` was set or lowered. */

@@ -39,8 +39,11 @@ export const LIMITED_ACTIONS = [
   'passkey_challenge',
   'export_data',
   'administer',
+  'open_reset_link',
 ] as const
 export type LimitedAction = (typeof LIMITED_ACTIONS)[number]
+
+export const ALLAUTH_MIN_LENGTH = 6
 
 export const verificationMode = z.enum(['mandatory', 'optional', 'none'])
 export type VerificationMode = z.infer<typeof verificationMode>
@@ -66,6 +69,9 @@ const general = {
   reauthenticationRequired: flag
     .default(false)
     .describe('Changes to addresses, the number, the username and providers need a recent authentication.'),
+  reauthenticationInFull: flag
+    .default(false)
+    .describe('Reauthenticating takes the password and the second factor. Whoever has neither logs in anew.'),
   reauthenticationTimeout: z.number().min(0).default(300).describe('Seconds that an authentication counts as recent.'),
 }
 
@@ -141,7 +147,7 @@ const login = {
 
 const passwords = {
   passwordMinLength: count
-    .default(6)
+    .default(ALLAUTH_MIN_LENGTH)
     .describe('The shortest password, only while `AUTH_PASSWORD_VALIDATORS` is empty.'),
   passwordInputRenderValue: flag.default(false).describe('A form that is shown again keeps the typed password.'),
   passwordResetByCodeEnabled: flag.default(false).describe('A reset mails a code instead of a link.'),
@@ -204,6 +210,9 @@ const phone = {
     .nullable()
     .default(null)
     .describe('The country of a number that is typed without a country code, such as `NL`.'),
+  phoneLoginVerifiedOnly: flag
+    .default(false)
+    .describe('A texted code logs in only by a number that was verified before. Any other counts as unknown.'),
   phoneVerificationEnabled: flag.default(true).describe('Holds a login until the number is verified.'),
   phoneVerificationMaxAttempts: count.default(3).describe('Wrong verification codes that end the attempt.'),
   phoneVerificationTimeout: seconds.default(900).describe('Seconds that verification codes last.'),

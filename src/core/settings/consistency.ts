@@ -4,13 +4,14 @@ import { SettingsError } from './error.ts'
 import { type Finding, report, type SettingsChecks } from './finding.ts'
 import type { FrontendPage } from './headless.ts'
 import { mfaChecks } from './mfa.ts'
+import { passwordChecks } from './passwords.ts'
 import { restChecks } from './rest.ts'
 import { isRsaKey } from './rsa-key.ts'
 import type { Settings } from './schema.ts'
 import { socialChecks } from './socialaccount.ts'
 import { phoneChecks, userChecks } from './user-checks.ts'
 
-const AREAS: SettingsChecks[] = [userChecks, phoneChecks, socialChecks, mfaChecks, restChecks]
+const AREAS: SettingsChecks[] = [passwordChecks, userChecks, phoneChecks, socialChecks, mfaChecks, restChecks]
 
 /** Combinations with which anteroom does not start. */
 export function findContradictions(settings: Settings): string[] {

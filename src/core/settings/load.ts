@@ -1,6 +1,7 @@
 import {
   type Environment,
   findSettingsFile,
+  loadEnvironmentFile,
   readSettingsFile,
   withEnvironmentFile,
 } from '../../platform/settings-files.ts'
@@ -10,7 +11,7 @@ import { flattenSettings, nestSettings, type SettingsInput } from './resolve.ts'
 interface Sources {
   /** Where `anteroom.config.ts` and `.env` are. @default the current folder */
   folder?: string
-  /** @default process.env */
+  /** @default process.env, which gains the variables of `.env` that it lacks */
   environment?: Environment
 }
 
@@ -21,13 +22,11 @@ export interface FoundSettings {
   file: string | undefined
 }
 
-export async function findSettings({
-  folder = process.cwd(),
-  environment = process.env,
-}: Sources = {}): Promise<FoundSettings> {
+export async function findSettings({ folder = process.cwd(), environment }: Sources = {}): Promise<FoundSettings> {
+  const variables = environment ? withEnvironmentFile(folder, environment) : loadEnvironmentFile(folder)
   const file = findSettingsFile(folder, 'anteroom.config')
   const fromFile = flattenSettings(file ? await readSettingsFile(file) : {})
-  const { values, warnings } = readEnvironment(withEnvironmentFile(folder, environment))
+  const { values, warnings } = readEnvironment(variables)
   return { values: new Map([...fromFile, ...values]), warnings, file }
 }
 

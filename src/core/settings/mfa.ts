@@ -75,6 +75,10 @@ export function enrollableTypes({ mfa }: Settings): ('totp' | 'webauthn')[] {
   return (['totp', 'webauthn'] as const).filter((type) => mfa.supportedTypes.includes(type))
 }
 
+export function mayRequireMfa({ mfa, hooks }: Settings): boolean {
+  return mfa.required !== false || hooks.isMfaRequired !== undefined
+}
+
 export function hasPasskeyLogin({ mfa, socialaccount }: Settings): boolean {
   return mfa.passkeyLoginEnabled && mfa.supportedTypes.includes('webauthn') && !socialaccount.only
 }
@@ -89,7 +93,7 @@ export function relyingPartyId({ mfa, baseUrl }: Settings): string {
 
 export const mfaChecks: SettingsChecks = {
   contradictions(settings) {
-    const { mfa, account, hooks } = settings
+    const { mfa, account } = settings
     const verifiesByCode = account.emailVerification === 'mandatory' && account.emailVerificationByCodeEnabled
     return [
       [
@@ -102,7 +106,7 @@ export const mfaChecks: SettingsChecks = {
           'and ACCOUNT_EMAIL_VERIFICATION_BY_CODE_ENABLED.',
       ],
       [
-        (mfa.required || hooks.isMfaRequired) && enrollableTypes(settings).length === 0,
+        mayRequireMfa(settings) && enrollableTypes(settings).length === 0,
         'MFA_REQUIRED and the hook isMfaRequired need "totp" or "webauthn" in MFA_SUPPORTED_TYPES.',
       ],
     ]

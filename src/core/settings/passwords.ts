@@ -1,5 +1,8 @@
+import { accessSync, constants, statSync } from 'node:fs'
 import { z } from 'zod'
 import type { PasswordValidator } from '../hooks.ts'
+import { ALLAUTH_MIN_LENGTH } from './account.ts'
+import type { SettingsChecks } from './finding.ts'
 import { callback, count, seconds, texts } from './kinds.ts'
 
 /** The built-in validators that have a class in Django, or in pwned-passwords-django. */
@@ -50,4 +53,28 @@ export const passwordSettings = {
     .default(['length', 'common', 'numeric', 'similar'])
     .describe('The checks on a new password. See [Passwords](security.md#passwords).'),
   passwordResetTimeout: seconds.default(259_200).describe('Seconds that a reset link lasts.'),
+}
+
+export const passwordChecks: SettingsChecks = {
+  contradictions: ({ authPasswordValidators }) =>
+    authPasswordValidators.map((entry) => {
+      const path = typeof entry === 'object' ? entry.OPTIONS?.password_list_path : undefined
+      return [path && !isReadableFile(path), `AUTH_PASSWORD_VALIDATORS names the list ${path}, which cannot be read.`]
+    }),
+  doubts: ({ authPasswordValidators, account }) => [
+    [
+      account.passwordMinLength !== ALLAUTH_MIN_LENGTH && authPasswordValidators.length > 0,
+      'ACCOUNT_PASSWORD_MIN_LENGTH has no effect while there are AUTH_PASSWORD_VALIDATORS; ' +
+        `list {"NAME": "length", "OPTIONS": {"min_length": ${account.passwordMinLength}}} there.`,
+    ],
+  ],
+}
+
+function isReadableFile(path: string): boolean {
+  try {
+    accessSync(path, constants.R_OK)
+    return statSync(path).isFile()
+  } catch {
+    return false
+  }
 }

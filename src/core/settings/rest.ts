@@ -35,6 +35,9 @@ const IDLE_JWT_KEYS = {
   JTI_CLAIM: 'the claim is jti',
   JWK_URL: "only this server's tokens are accepted",
   CHECK_REVOKE_TOKEN: 'a change of password always revokes tokens',
+  REVOKE_TOKEN_CLAIM: 'a change of password always revokes tokens',
+  ON_LOGIN_SUCCESS: 'use the event user.logged_in',
+  ON_LOGIN_FAILED: 'use the event user.login_failed',
   CHECK_USER_IS_ACTIVE: 'an inactive user is always refused',
   SLIDING_TOKEN_LIFETIME: 'there are no sliding tokens',
   SLIDING_TOKEN_REFRESH_LIFETIME: 'there are no sliding tokens',
@@ -118,6 +121,9 @@ export const restSettings = {
     .default(null)
     .describe('Seconds that a token key lasts after it was last used. Null gives `SESSION_COOKIE_AGE`.'),
   restAuthBasic: flag.default(false).describe('Accepts HTTP Basic authentication wherever a token key is accepted.'),
+  restAuthSocialStateRequired: flag
+    .default(false)
+    .describe("Takes a provider's `code` only with the `state` that `auth-server/` gave."),
   restAuthSocialCallbackUrl: z
     .union([z.string().min(1), z.record(z.string(), z.string().min(1))], {
       error: 'use a URL, or a map of providers to URLs',

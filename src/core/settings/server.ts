@@ -7,6 +7,15 @@ import { HOOK_NAMES, type Hooks } from '../hooks.ts'
 import { callback, callbacks, count, country, flag, link, seconds, texts, urlWith } from './kinds.ts'
 
 const MAKE_A_KEY = 'use 32 random characters or more, such as the output of `openssl rand -hex 32`'
+const LIST_WHOLE_KEYS = 'list keys that SECRET_KEY once had, as a JSON list if one of them holds a comma'
+
+/** A key that was read from a file often ends in a line break, and must be the same key without it. */
+function secretKey(error: string): z.ZodString {
+  return z
+    .string({ error })
+    .trim()
+    .refine((key) => key.length >= 32 && looksRandom(key), { error })
+}
 
 /** Catches placeholders and keyboard patterns, which a length alone lets through. */
 function looksRandom(key: string): boolean {
@@ -19,11 +28,12 @@ function isBaseUrl(text: string): boolean {
 }
 
 export const serverSettings = {
-  secretKey: z
-    .string({ error: MAKE_A_KEY })
-    .refine((key) => key.length >= 32 && looksRandom(key), { error: MAKE_A_KEY })
-    .meta({ secret: true, description: 'The key from which all others are derived: 32 random characters or more.' }),
-  secretKeyFallbacks: texts
+  secretKey: secretKey(MAKE_A_KEY).meta({
+    secret: true,
+    description: 'The key from which all others are derived: 32 random characters or more.',
+  }),
+  secretKeyFallbacks: z
+    .array(secretKey(LIST_WHOLE_KEYS), { error: LIST_WHOLE_KEYS })
     .default([])
     .meta({ secret: true, description: 'Earlier secret keys. What they encrypted or signed is still read.' }),
   baseUrl: z
@@ -118,16 +128,30 @@ export const siteSettings = z.strictObject({
     .describe('The colour of buttons and links.'),
 })
 
+/** A timer that is set further ahead than 24 days goes off at once. */
+const timeLimit = seconds.max(86_400)
+
 export const limitSettings = z.strictObject({
   bodyBytes: count.default(262_144).describe('The largest request body. A larger one gets 413.'),
   jsonDepth: count.max(1000).default(32).describe('The deepest nesting in a JSON body.'),
   passwordLength: count.default(1024).describe('The longest password, in characters.'),
   usernameLength: count.max(500).default(150).describe('The longest username, in characters.'),
   fieldLength: count.default(4096).describe('The longest value of a custom field, in characters of its JSON.'),
-  hashQueueSeconds: seconds.default(5).describe('How long a password may wait to be hashed before the reply is 503.'),
-  requestSeconds: seconds
+  hashQueueSeconds: timeLimit.default(5).describe('How long a password may wait to be hashed before the reply is 503.'),
+  requestSeconds: timeLimit
     .default(20)
     .describe('How long a client of `serve` may take to send a request. A slower one gets 408.'),
+  silenceSeconds: timeLimit
+    .default(120)
+    .describe(
+      'How long a request to `serve` may pass with no byte sent or received, as when its client stops reading.',
+    ),
+  databaseSeconds: timeLimit
+    .default(30)
+    .describe(
+      'How long a query or transaction may take on PostgreSQL, but for migrations and imports. Then it is 503.',
+    ),
+  sendSeconds: timeLimit.default(120).describe('How long a mail or text may take to send before it counts as failed.'),
 })
 
 export const argon2Settings = z.strictObject({

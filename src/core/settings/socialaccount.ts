@@ -38,6 +38,9 @@ export const socialaccountSettings = z.strictObject({
     .describe('Lets an address that a provider has verified log in to the account that holds it.'),
   emailAuthenticationAutoConnect: flag.default(false).describe('Also links the provider account at such a login.'),
   loginOnGet: flag.default(false).describe('Lets a GET start a provider login, with no page that asks first.'),
+  idTokensWorkOnce: flag
+    .default(false)
+    .describe('Takes each ID token from a client only once. Otherwise that holds only for those with a `jti`.'),
   storeTokens: flag.default(false).describe("Keeps providers' access and refresh tokens, encrypted."),
   requestsTimeout: seconds.max(600).default(5).describe('Seconds to wait for each call to a provider.'),
   openidConnectUrlPrefix: z

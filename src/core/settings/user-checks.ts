@@ -28,7 +28,8 @@ export const phoneChecks: SettingsChecks = {
 
 export const userChecks: SettingsChecks = {
   contradictions(settings) {
-    const { userFields, userTypes, defaultUserType, signupMode, signupFormHoneypotField } = settings.account
+    const { userFields, userTypes, defaultUserType, signupMode, signupFields, signupFormHoneypotField } =
+      settings.account
     const names = [...userFields, ...Object.values(userTypes).flatMap(({ fields }) => fields)].map(({ name }) => name)
     return [
       [
@@ -40,8 +41,8 @@ export const userChecks: SettingsChecks = {
         'A custom field is named "phone", which is taken while phone numbers are on; rename it.',
       ],
       [
-        names.includes(signupFormHoneypotField ?? ''),
-        'ACCOUNT_SIGNUP_FORM_HONEYPOT_FIELD names a custom field, so people who fill it in could not sign up.',
+        [...names, ...signupFields.map((field) => field.replace('*', ''))].includes(signupFormHoneypotField ?? ''),
+        'ACCOUNT_SIGNUP_FORM_HONEYPOT_FIELD names a field of the form, so people who fill it in could not sign up.',
       ],
       [
         signupMode === 'invite' && !signupField(settings, 'email'),

@@ -32,7 +32,7 @@ export async function isAddressProven(db: Db, userId: number, email: string): Pr
 }
 
 /** How accounts other than `exceptUserId` hold this address, at best. */
-export async function findOtherClaim(
+export async function findOtherHolder(
   db: Db,
   email: string,
   exceptUserId = 0,

@@ -35,7 +35,7 @@ export async function checkUserChanges(
 async function checkRename(visit: Visit, check: InputCheck, user: User, typed: unknown): Promise<UserChanges> {
   if (typed === undefined || typed === user.username || !hasUsernames(visit.app.settings)) return {}
   if (typeof typed !== 'string') return { username: check.add(fault('invalid', 'username')) }
-  return { username: await checkNewUsername(visit, check, typed, { ownerId: user.id }) }
+  return { username: await checkNewUsername(visit, check, typed, { user }) }
 }
 
 /** Applies them over the user as they are now, so that parallel changes to different fields both last. */

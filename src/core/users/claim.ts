@@ -2,6 +2,7 @@ import { sessionKnowsPassword } from '../login/pending.ts'
 import { voidSecrets } from '../secrets/store.ts'
 import type { Transaction } from '../transaction.ts'
 import { revokeCredentials } from './revoke.ts'
+import { hasSecondFactor } from './second-factor.ts'
 import { lockUser } from './store.ts'
 import type { User } from './user.ts'
 
@@ -14,7 +15,8 @@ export async function isKnownHolder(tx: Transaction, user: User): Promise<boolea
 
 /**
  * Shuts out whoever put an unverified address or number on the account, now that its owner has proved it.
- * Each feature removes its own ways back in, on `user.claimed`.
+ * Each feature removes its own ways back in, on `user.claimed`. An account with a second factor keeps its addresses and
+ * number: only the earlier holder can pass that, and a mailbox alone must not be enough to shut them out for good.
  */
 export async function revokeForClaim(
   tx: Transaction,
@@ -22,7 +24,8 @@ export async function revokeForClaim(
   proven: { email: string; phone?: never } | { phone: string; email?: never },
   newPasswordHash: string | null = null,
 ): Promise<User> {
-  const dropsNumber = proven.email !== undefined && tx.app.settings.account.loginMethods.includes('phone')
+  const isNumberAWayIn = proven.email !== undefined && tx.app.settings.account.loginMethods.includes('phone')
+  const dropsNumber = isNumberAWayIn && !(await hasSecondFactor(tx.app, tx.db, owner))
   const user = await revokeCredentials(tx, owner, {
     password_hash: newPasswordHash,
     ...(dropsNumber && { phone: null, is_phone_verified: 0 }),

@@ -48,6 +48,17 @@ export async function findUser(db: Db, id: number | null): Promise<User | undefi
   return row && toUser(row)
 }
 
+export async function findUsers(db: Db, ids: number[]): Promise<User[]> {
+  if (ids.length === 0) return []
+  return (
+    await db
+      .selectFrom('anteroom_users')
+      .selectAll()
+      .where('id', 'in', [...new Set(ids)])
+      .execute()
+  ).map(toUser)
+}
+
 export async function findUserByUsername(db: Db, username: string): Promise<User | undefined> {
   const row = await db
     .selectFrom('anteroom_users')

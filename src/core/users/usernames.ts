@@ -6,6 +6,7 @@ import { callerOf } from '../hooks.ts'
 import { countCharacters, InputCheck } from '../input-check.ts'
 import type { Visit } from '../visit.ts'
 import { findUserByUsername, usernameKey } from './store.ts'
+import type { User } from './user.ts'
 
 const ALLOWED = /^[\p{L}\p{N}@.+_-][\p{L}\p{N}\p{M}@.+_-]*$/u
 /** Letters and marks that draw nothing, with which one name could pass for another. */
@@ -16,7 +17,7 @@ export async function checkNewUsername(
   visit: Visit,
   check: InputCheck,
   typed: string | undefined,
-  { isRequired = true, ownerId }: { isRequired?: boolean; ownerId?: number } = {},
+  { isRequired = true, user = null }: { isRequired?: boolean; user?: User | null } = {},
 ): Promise<string> {
   const { settings, db } = visit.app
   const { usernameMinLength: min, usernameBlacklist, preserveUsernameCasing } = settings.account
@@ -34,10 +35,10 @@ export async function checkNewUsername(
   if (usernameBlacklist.map(usernameKey).includes(usernameKey(username))) {
     return check.add(fault('username_blacklisted', 'username'))
   }
-  if (!(await check.passes('username', () => settings.hooks.checkUsername?.({ ...callerOf(visit), username }))))
+  if (!(await check.passes('username', () => settings.hooks.checkUsername?.({ ...callerOf(visit), username, user }))))
     return ''
   const holder = await findUserByUsername(db, username)
-  if (holder && holder.id !== ownerId) return check.add(fault('username_taken', 'username'))
+  if (holder && holder.id !== user?.id) return check.add(fault('username_taken', 'username'))
   return username
 }
 

@@ -1,6 +1,6 @@
 import { EVENT_NAMES } from '../../core/events.ts'
 import { Refusal } from '../../core/refusal.ts'
-import { toUser } from '../../core/users/user.ts'
+import { findUsers } from '../../core/users/store.ts'
 import type { Page } from '../../http/pages/page.ts'
 import { readPage } from '../../http/pages/paging.ts'
 import { msg } from '../../platform/i18n/index.ts'
@@ -55,13 +55,8 @@ export async function presentEntries(
   entries: AuditEntry[],
   { authority, translator }: ConsoleInput,
 ): Promise<object[]> {
-  const ids = new Set([NOBODY, ...entries.flatMap(({ userId, staffId }) => [userId ?? NOBODY, staffId ?? NOBODY])])
-  const rows = await visit.app.db
-    .selectFrom('anteroom_users')
-    .selectAll()
-    .where('id', 'in', [...ids])
-    .execute()
-  const names = new Map(rows.map((row) => [row.id, nameOf(toUser(row))]))
+  const ids = entries.flatMap(({ userId, staffId }) => [userId, staffId]).filter((id) => id !== null)
+  const names = new Map((await findUsers(visit.app.db, ids)).map((user) => [user.id, nameOf(user)]))
 
   function refer(id: number | null): object | undefined {
     if (id === null) return undefined

@@ -25,7 +25,7 @@ function record<Name extends EventName>(
 ): Promise<void> {
   const at = Date.now()
   const userId = event.user?.id ?? null
-  const staffId = visit.user?.isStaff && visit.user.id !== userId ? visit.user.id : null
+  const staffId = visit.staffId ?? null
   const source = visit.client === 'server' ? 'server' : staffId ? 'staff' : 'visitor'
   return insertEntry(db, {
     at,

@@ -2,6 +2,7 @@ import { setImmediate as yieldToRequests } from 'node:timers/promises'
 import type { Insertable } from 'kysely'
 import type { App } from '../../core/app.ts'
 import type { AuditSource } from '../../core/declarations/admin.ts'
+import { requireLimit } from '../../core/input-check.ts'
 import type { Db, Tables } from '../../core/schema/tables.ts'
 
 export type AuditDetails = Record<string, string | number | boolean | string[]>
@@ -71,7 +72,7 @@ export async function listEntries(app: App, filter: AuditFilter, leftOut: string
     query = query.where((row) => row(isPersonal ? row.fn('trim', ['event']) : 'event', '=', event))
   }
 
-  return (await query.orderBy('id', 'desc').limit(limit).execute()).map((row) => ({
+  return (await query.orderBy('id', 'desc').limit(requireLimit(limit)).execute()).map((row) => ({
     id: row.id,
     at: new Date(row.at),
     event: row.event,

@@ -21,23 +21,27 @@ export interface UserRows {
 export async function bringRows(run: Run, rows: UserRows): Promise<void> {
   const { staging, options } = run
   let waiting: DigestedAccount[] = []
-  let done = 0
+  let rowsRead = 0
+
+  async function writeWaiting(): Promise<void> {
+    await bringAccounts(run, waiting, rows.rules)
+    options.onProgress?.('Importing', rowsRead, staging.count(rows.kind))
+  }
 
   for (const page of staging.pages(rows.kind)) {
     // A tally of its own keeps the report in the same order, whichever of the two is ahead.
     const tally = new Tally()
-    const writing = bringAccounts(run, waiting, rows.rules)
+    const writing = rowsRead > 0 && writeWaiting()
     const reading = readPage({ ...run, tally }, page, rows)
     // Neither may still be sending statements when a failure of the other ends the transaction.
     await Promise.allSettled([writing, reading])
     await writing
-    waiting = await reading
 
+    waiting = await reading
+    rowsRead += page.length
     run.tally.merge(tally)
-    done += page.length
-    options.onProgress?.('Importing', done, staging.count(rows.kind))
   }
-  await bringAccounts(run, waiting, rows.rules)
+  await writeWaiting()
 }
 
 async function readPage({ app, tally }: Run, page: StagedRow[], { open }: UserRows): Promise<DigestedAccount[]> {

@@ -32,6 +32,9 @@ export interface Run extends Transaction {
   groupIds: Map<string, number | null>
 }
 
+/** Fewer are written sooner than a thread starts. */
+const BULK_FROM_ROWS = 1000
+
 class TakenBack extends Error {}
 
 /** Runs `work` as one transaction, so that a failure leaves the target as it was. `highestId` is the source's. */
@@ -54,10 +57,12 @@ export async function runImport(
     await saveLastUserId(run)
   }
 
-  await transaction(serverVisit(app), attempt, 'bulk').catch((error: unknown) => {
-    if (!(error instanceof TakenBack)) throw error
-    isSaved = false
-  })
+  await transaction(serverVisit(app), attempt, staging.size < BULK_FROM_ROWS ? 'long' : 'bulk').catch(
+    (error: unknown) => {
+      if (!(error instanceof TakenBack)) throw error
+      isSaved = false
+    },
+  )
 
   for (const note of staging.notes()) options.onNote?.(note)
   return { counts: tally.counts, remarks: [...tally.remarks], isSaved }

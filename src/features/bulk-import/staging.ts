@@ -62,6 +62,11 @@ export class Staging {
       create index by_owner on staged (owner, kind, rank, key) where owner is not null;`)
   }
 
+  /** How many rows there are, of all kinds. */
+  get size(): number {
+    return this.#lastId
+  }
+
   count(kind: string): number {
     return this.#counts.get(kind) ?? 0
   }

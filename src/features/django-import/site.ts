@@ -1,5 +1,6 @@
 import { normalizeOldId } from '../../core/users/old-ids.ts'
-import { parseJsonExactly } from '../../platform/text-files/json-objects.ts'
+import type { Awaitable } from '../../platform/awaitable.ts'
+import { parseJsonExactly } from '../../platform/exact-json.ts'
 import {
   type Holding,
   type HoldingKind,
@@ -39,8 +40,6 @@ export interface DjangoUser {
   password: string
   isActive: boolean
 }
-
-type Awaitable<Value> = Value | Promise<Value>
 
 /** Makes holdings from the rows of one table that belong to a user. */
 export interface HoldingReader {

@@ -1,4 +1,4 @@
-import { fault } from '../../core/faults.ts'
+import { fault, nothingPending } from '../../core/faults.ts'
 import { Refusal } from '../../core/refusal.ts'
 import type { Db } from '../../core/schema/tables.ts'
 import { voidSecrets } from '../../core/secrets/store.ts'
@@ -7,7 +7,7 @@ import type { Transaction } from '../../core/transaction.ts'
 import {
   deleteAddress,
   findAddress,
-  findOtherClaim,
+  findOtherHolder,
   insertAddress,
   isAddressProven,
   listAddresses,
@@ -25,7 +25,7 @@ import { emailFault } from './faults.ts'
 const MOST_ADDRESSES = 100
 
 export async function isVerifiedElsewhere(settings: Settings, db: Db, user: User, email: string): Promise<boolean> {
-  return settings.account.uniqueEmail && (await findOtherClaim(db, email, user.id)) === 'verified'
+  return settings.account.uniqueEmail && (await findOtherHolder(db, email, user.id)) === 'verified'
 }
 
 export async function refuseIfFull(settings: Settings, db: Db, user: User, field: string): Promise<void> {
@@ -95,7 +95,7 @@ export async function proveAddress(
   const { app, db } = tx
   let user = await lockUser(db, owner)
   const address = await findAddress(db, user.id, email)
-  if (!address) throw new Refusal('conflict', fault('nothing_pending'))
+  if (!address) throw nothingPending()
   if (address.isVerified) return user
 
   if (isOnlyProof && !(await isAddressProven(db, user.id, email))) user = await revokeForClaim(tx, user, { email })

@@ -8,6 +8,7 @@ import { flash, flashFaults, IS_ON_PAGE } from '../../http/pages/messages.ts'
 import { goTo } from '../../http/pages/navigation.ts'
 import { type Outcome, type Page, page } from '../../http/pages/page.ts'
 import { msg } from '../../platform/i18n/index.ts'
+import { emailFault } from './faults.ts'
 import { addEmail, listOwnAddresses, makePrimary, removeEmail, resendVerification } from './manage-addresses.ts'
 import { verifiesByCode } from './send-verification.ts'
 import { VERIFY_PATH } from './verification-pages.ts'
@@ -48,7 +49,9 @@ export const addressesPage: Page = page({
   async submit(visit, { posted }) {
     if ('action_add' in posted) {
       const { email, isMailed } = await addEmail(visit, posted.email)
-      return isMailed ? announceMail(visit, email) : goTo(visit, PATH)
+      if (isMailed) return announceMail(visit, email)
+      flashFaults(visit, [emailFault('verification_not_sent')])
+      return goTo(visit, PATH)
     }
     try {
       return await actOnAddress(visit, posted)

@@ -6,8 +6,9 @@ import { chargeLimit, spendLimit } from '../../core/rate-limits.ts'
 import { Refusal } from '../../core/refusal.ts'
 import type { Db } from '../../core/schema/tables.ts'
 import { findCode, withdrawCode } from '../../core/secrets/codes.ts'
+import { requiresLoginCode } from '../../core/settings/derived.ts'
 import { type Transaction, transaction } from '../../core/transaction.ts'
-import { type EmailAddress, findAddress, findOtherClaim, listAddresses } from '../../core/users/addresses.ts'
+import { type EmailAddress, findAddress, findOtherHolder, listAddresses } from '../../core/users/addresses.ts'
 import { checkNewEmail, requireEmail } from '../../core/users/email-rules.ts'
 import { lockUser } from '../../core/users/store.ts'
 import type { User } from '../../core/users/user.ts'
@@ -39,6 +40,7 @@ export async function addEmail(
 
   await transaction(visit, async (tx) => {
     const locked = await lockUser(tx.db, user)
+    for (const extension of app.extensions) await extension.checkAddedEmail?.(visit, tx.db)
     if (app.settings.account.changeEmail) await discardEarlierChange(tx, locked)
     if (!verifiesByCode(app)) await addAddress(tx, locked, email, 'email')
     if (isMailed) await startVerification(tx, { user: locked, email })
@@ -54,11 +56,11 @@ async function checkAddressToAdd(visit: SignedInVisit, typed: string | undefined
 
   const { uniqueEmail, preventEnumeration } = app.settings.account
   if (await findAddress(app.db, user.id, email)) throw new Refusal('invalid', emailFault('duplicate_email', 'email'))
-  if (uniqueEmail && !preventEnumeration && (await findOtherClaim(app.db, email, user.id))) {
+  if (uniqueEmail && !preventEnumeration && (await findOtherHolder(app.db, email, user.id))) {
     throw new Refusal('invalid', fault('email_taken', 'email'))
   }
   await refuseIfFull(app.settings, app.db, user, 'email')
-  for (const extension of app.extensions) await extension.checkAddedEmail?.(visit)
+  for (const extension of app.extensions) await extension.checkAddedEmail?.(visit, app.db)
   return email
 }
 
@@ -105,13 +107,11 @@ export function makePrimary(visit: SignedInVisit, typed: string | undefined): Pr
 }
 
 export function removeEmail(visit: SignedInVisit, typed: string | undefined): Promise<string> {
-  const { account, hooks } = visit.app.settings
+  const { hooks } = visit.app.settings
   return changeAddress(visit, typed, {
     check(address, all) {
       const hasOthers = all.some((other) => other.isStored && other.email !== address.email)
-      const isNeededToLogIn =
-        account.loginMethods.every((method) => method === 'email') || account.emailVerification === 'mandatory'
-      if (address.isStored && (hasOthers ? address.isPrimary : isNeededToLogIn)) {
+      if (address.isStored && (hasOthers ? address.isPrimary : needsAddressToLogIn(visit))) {
         throw new Refusal('invalid', emailFault('cannot_remove_primary_email', 'email'))
       }
     },
@@ -123,6 +123,13 @@ export function removeEmail(visit: SignedInVisit, typed: string | undefined): Pr
       await tx.emit('email.removed', { user, email })
     },
   })
+}
+
+function needsAddressToLogIn({ app: { settings }, user }: SignedInVisit): boolean {
+  const { loginMethods, emailVerification, loginByCodeEnabled } = settings.account
+  if (loginMethods.every((method) => method === 'email') || emailVerification === 'mandatory') return true
+  if (requiresLoginCode(settings) && !user.phone) return true
+  return loginByCodeEnabled && !user.hasPassword && !(user.phone && loginMethods.includes('phone'))
 }
 
 interface AddressChange {

@@ -8,7 +8,7 @@ import { reissueCode } from '../../core/secrets/codes.ts'
 import type { Secret } from '../../core/secrets/store.ts'
 import { quotaSize } from '../../core/settings/kinds.ts'
 import { type Transaction, transaction } from '../../core/transaction.ts'
-import { findOtherClaim, insertAddress, savePrimary } from '../../core/users/addresses.ts'
+import { findOtherHolder, insertAddress, savePrimary } from '../../core/users/addresses.ts'
 import { checkNewEmail } from '../../core/users/email-rules.ts'
 import { findUser, lockUser } from '../../core/users/store.ts'
 import type { User } from '../../core/users/user.ts'
@@ -65,7 +65,7 @@ export async function correctAddress(visit: Visit, typed: string | undefined): P
   await spendLimit(visit, 'confirm_email', email)
 
   await transaction(visit, async (tx) => {
-    const isTaken = await claimAddress(tx, user, email)
+    const isTaken = await lockAndCheckTaken(tx, user, email)
     const target = { userId: login.userId, recipient: email, isDecoy: isTaken || !user }
     const allowed = quotaSize(app.settings.account.emailVerificationSupportsChange)
     const { code } = await reissueCode(tx, verificationCodeRules(app), pending, { quota: 'changes', allowed, target })
@@ -80,11 +80,11 @@ export async function correctAddress(visit: Visit, typed: string | undefined): P
 }
 
 /** Whether another account has the address, where that is to be concealed. Otherwise that is refused. */
-async function claimAddress(tx: Transaction, user: User | null, email: string): Promise<boolean> {
+async function lockAndCheckTaken(tx: Transaction, user: User | null, email: string): Promise<boolean> {
   const { uniqueEmail, preventEnumeration } = tx.app.settings.account
   if (user) await lockUser(tx.db, user)
   await tx.lock(`email ${email}`)
-  const isTaken = uniqueEmail && (await findOtherClaim(tx.db, email, user?.id)) !== undefined
+  const isTaken = uniqueEmail && (await findOtherHolder(tx.db, email, user?.id)) !== undefined
   if (isTaken && !preventEnumeration) throw new Refusal('invalid', fault('email_taken', 'email'))
   return isTaken
 }

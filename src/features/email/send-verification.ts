@@ -32,7 +32,7 @@ export function verificationCodeRules({ settings: { account } }: App): CodeRules
 }
 
 /**
- * Charges the address's cooldown. Within it a link is skipped, since the earlier one still works.
+ * Charges the address's cooldown. Within it a link is skipped, as one has just been mailed there.
  * A code works only in its own session, so that is refused instead.
  */
 export async function mayMailVerification(visit: Visit, email: string): Promise<boolean> {

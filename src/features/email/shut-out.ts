@@ -1,6 +1,7 @@
 import type { Events } from '../../core/events.ts'
 import type { Transaction } from '../../core/transaction.ts'
 import { type EmailAddress, listAddresses, saveUnverified } from '../../core/users/addresses.ts'
+import { hasSecondFactor } from '../../core/users/second-factor.ts'
 import type { User } from '../../core/users/user.ts'
 import { discardAddress, promoteAddress } from './address-changes.ts'
 
@@ -8,8 +9,7 @@ import { discardAddress, promoteAddress } from './address-changes.ts'
 
 export async function dropEarlierAddresses(tx: Transaction, { user, email }: Events['user.claimed']): Promise<void> {
   const { db, app } = tx
-  // Only the earlier holder can pass it, and a mailbox alone must not be enough to shut them out for good.
-  for (const extension of app.extensions) if (await extension.hasSecondFactor?.(db, user.id)) return
+  if (await hasSecondFactor(app, db, user)) return
 
   // Where no login does without an address, the claimant of a number must show that the one there is theirs too.
   const toProve = email === undefined && app.settings.account.emailVerification === 'mandatory' ? user.email : null

@@ -102,7 +102,7 @@ export const verificationLinkPages: Page[] = [
 async function openLink(visit: HttpVisit): Promise<GoodVerification | Refusal> {
   try {
     const found = await inspectVerification(visit, visit.params.key)
-    if (visit.user && visit.user.id !== found.user.id && visit.request.method !== 'HEAD') await logOut(visit)
+    if (visit.user && visit.user.id !== found.user.id && !visit.isProbe) await logOut(visit)
     return found
   } catch (error) {
     if (error instanceof Refusal && error.kind === 'invalid') return error

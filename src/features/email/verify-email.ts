@@ -1,4 +1,4 @@
-import { fault } from '../../core/faults.ts'
+import { fault, nothingPending } from '../../core/faults.ts'
 import { requireText } from '../../core/input-check.ts'
 import { dropLogin, findPendingLogin, type PendingLogin, requireLoginUser } from '../../core/login/pending.ts'
 import { type LoginOutcome, passStage } from '../../core/login/pipeline.ts'
@@ -87,8 +87,4 @@ async function mayContinue({ app }: Visit, login: PendingLogin, user: User): Pro
 
 function deadLink(): Refusal {
   return new Refusal('invalid', emailFault('invalid_or_expired_key', 'key'))
-}
-
-function nothingPending(): Refusal {
-  return new Refusal('conflict', fault('nothing_pending'))
 }

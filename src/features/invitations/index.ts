@@ -1,8 +1,10 @@
 import { z } from 'zod'
 import { requireText } from '../../core/input-check.ts'
+import { nameAccess } from '../../core/users/access.ts'
 import { ok, route } from '../../http/api/route.ts'
 import type { Feature } from '../../http/feature.ts'
 import { requireInvitation } from './accept.ts'
+import { revokeInvitationsFrom } from './invite.ts'
 
 export { requireInvitation, spendInvitation, welcomeInvited } from './accept.ts'
 export { invitationFault } from './faults.ts'
@@ -24,5 +26,14 @@ const inspectRoute = route({
 })
 
 export function invitationsFeature(): Feature {
-  return { routes: [inspectRoute], expiringTables: ['anteroom_invitations'] }
+  return {
+    routes: [inspectRoute],
+    expiringTables: ['anteroom_invitations'],
+    listeners: {
+      'user.deactivated': revokeInvitationsFrom,
+      'user.deleted': revokeInvitationsFrom,
+      'user.access_changed': async (tx, event) =>
+        nameAccess(event.revoked).length > 0 && revokeInvitationsFrom(tx, event),
+    },
+  }
 }

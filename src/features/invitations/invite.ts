@@ -5,17 +5,17 @@ import { InputCheck } from '../../core/input-check.ts'
 import { sendMail } from '../../core/mail.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { frontendUrl } from '../../core/site.ts'
-import { transaction } from '../../core/transaction.ts'
+import { type Transaction, transaction } from '../../core/transaction.ts'
 import { requireGroupIds } from '../../core/users/access.ts'
-import { findOtherClaim } from '../../core/users/addresses.ts'
+import { findOtherHolder } from '../../core/users/addresses.ts'
 import { checkNewEmail } from '../../core/users/email-rules.ts'
 import { checkFields } from '../../core/users/field-rules.ts'
 import { findUserType } from '../../core/users/fields.ts'
-import { displayName } from '../../core/users/user.ts'
+import { displayName, type User } from '../../core/users/user.ts'
 import type { Visit } from '../../core/visit.ts'
 import { randomToken } from '../../platform/crypto/random.ts'
 import { invitationFault } from './faults.ts'
-import { deleteInvitation, findInvitation, insertInvitation } from './store.ts'
+import { deleteInvitation, findInvitation, insertInvitation, listInvitationsFrom } from './store.ts'
 
 export interface InvitationDraft {
   email: string
@@ -63,7 +63,7 @@ async function checkDraft(visit: Visit, draft: InvitationDraft): Promise<Omit<In
   const check = new InputCheck()
   const email = await checkNewEmail(visit, check, draft.email, { user: null })
   // An unverified claim does not count: anybody may have made it.
-  if (account.uniqueEmail && (await findOtherClaim(app.db, email)) === 'verified')
+  if (account.uniqueEmail && (await findOtherHolder(app.db, email)) === 'verified')
     check.add(fault('email_taken', 'email'))
   if (userType && !findUserType(app.settings, userType)) check.add(fault('invalid_choice', 'user_type'))
   if (!(expireDays > 0 && expireDays <= 36_500)) check.add(fault('invalid', 'expire_days'))
@@ -91,4 +91,11 @@ export function revokeInvitation(visit: Visit, by: { id: number } | { email: str
     await tx.emit('invitation.revoked', { user: null, invitation })
     return invitation
   })
+}
+
+/** An invitation rests on its sender's authority. Else staff could leave themselves a way back in. */
+export async function revokeInvitationsFrom(tx: Transaction, { user }: { user: User }): Promise<void> {
+  for (const invitation of await listInvitationsFrom(tx.db, user.id)) {
+    if (await deleteInvitation(tx.db, invitation.id)) await tx.emit('invitation.revoked', { user: null, invitation })
+  }
 }

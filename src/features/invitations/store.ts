@@ -1,5 +1,6 @@
 import type { Selectable } from 'kysely'
 import type { Invitation } from '../../core/declarations/access.ts'
+import { requireLimit } from '../../core/input-check.ts'
 import type { Db, Tables } from '../../core/schema/tables.ts'
 import { digestToken } from '../../platform/crypto/random.ts'
 
@@ -46,7 +47,14 @@ export async function listInvitations(
   db: Db,
   { beforeId = Number.MAX_SAFE_INTEGER, limit = 100 } = {},
 ): Promise<Invitation[]> {
-  return toInvitations(db, await selectOpen(db).where('id', '<', beforeId).orderBy('id', 'desc').limit(limit).execute())
+  return toInvitations(
+    db,
+    await selectOpen(db).where('id', '<', beforeId).orderBy('id', 'desc').limit(requireLimit(limit)).execute(),
+  )
+}
+
+export async function listInvitationsFrom(db: Db, senderId: number): Promise<Invitation[]> {
+  return toInvitations(db, await selectOpen(db).where('invited_by', '=', senderId).execute())
 }
 
 /** Replaces any earlier invitation to the address. */

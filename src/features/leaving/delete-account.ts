@@ -1,5 +1,6 @@
 import { sql } from 'kysely'
 import { inTransaction } from '../../core/hooks.ts'
+import { requireFreshProof } from '../../core/login/reauthentication.ts'
 import { sendNotice } from '../../core/mail.ts'
 import { defineFaults, Refusal } from '../../core/refusal.ts'
 import type { Db } from '../../core/schema/tables.ts'
@@ -12,7 +13,6 @@ import { isForeignKeyViolation } from '../../platform/database/errors.ts'
 import { msg } from '../../platform/i18n/index.ts'
 import { describeError } from '../../platform/log.ts'
 import { takeTurn } from '../staff/index.ts'
-import { requireFreshProof } from './fresh-proof.ts'
 
 const leavingFault = defineFaults({
   last_superuser: msg('You are the only superuser. Make someone else one before you leave.'),

@@ -1,5 +1,6 @@
 import type { App } from '../../core/app.ts'
 import { callerOf } from '../../core/hooks.ts'
+import { requireFreshProof } from '../../core/login/reauthentication.ts'
 import { spendLimit } from '../../core/rate-limits.ts'
 import { listSessionsOf } from '../../core/sessions/store.ts'
 import { emit } from '../../core/transaction.ts'
@@ -11,7 +12,6 @@ import type { SignedInVisit, Visit } from '../../core/visit.ts'
 import { describeActivity, listOwnActivity } from '../audit/index.ts'
 import { listFactors } from '../mfa/index.ts'
 import { listProviderAccounts } from '../social/index.ts'
-import { requireFreshProof } from './fresh-proof.ts'
 
 type Row = Record<string, unknown>
 

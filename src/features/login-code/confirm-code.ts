@@ -1,7 +1,6 @@
-import { fault } from '../../core/faults.ts'
+import { nothingPending } from '../../core/faults.ts'
 import { requireLoginUser } from '../../core/login/pending.ts'
 import { type LoginOutcome, passFeignedStage, passStage } from '../../core/login/pipeline.ts'
-import { Refusal } from '../../core/refusal.ts'
 import { checkCode, spendCode } from '../../core/secrets/codes.ts'
 import { recordOf } from '../../core/sessions/session.ts'
 import { type Transaction, transaction } from '../../core/transaction.ts'
@@ -22,7 +21,7 @@ export async function confirmLoginCode(visit: Visit, typed: string | undefined):
   }
 
   const user = await requireLoginUser(visit, login)
-  if (secret.userId !== user.id) throw new Refusal('conflict', fault('nothing_pending'))
+  if (secret.userId !== user.id) throw nothingPending()
 
   const { recipient } = secret
   const proven = await transaction(visit, async (tx) => {

@@ -1,7 +1,6 @@
-import { fault } from '../../core/faults.ts'
+import { nothingPending } from '../../core/faults.ts'
 import { findPendingLogin } from '../../core/login/pending.ts'
 import { type LoginOutcome, startLogin } from '../../core/login/pipeline.ts'
-import { Refusal } from '../../core/refusal.ts'
 import { findKey } from '../../core/secrets/keys.ts'
 import { deleteSecret, type Secret, spendSecret } from '../../core/secrets/store.ts'
 import { recordOf } from '../../core/sessions/session.ts'
@@ -25,7 +24,7 @@ export async function inspectLoginLink(
 /** Logs in the browser that follows the link, which need not be the one that asked. The code ends with it. */
 export async function logInByLink(visit: Visit, key: string): Promise<LoginOutcome> {
   const found = await inspectLoginLink(visit, key)
-  if (!found) throw new Refusal('conflict', fault('nothing_pending'))
+  if (!found) throw nothingPending()
   const { secret, user } = found
   const pending = await findPendingLogin(visit, CODE_STAGE)
   const asked = pending?.userId === user.id ? pending : undefined
@@ -33,7 +32,7 @@ export async function logInByLink(visit: Visit, key: string): Promise<LoginOutco
   const email = secret.recipient
   const proven = await transaction(visit, async (tx) => {
     await lockUser(tx.db, user)
-    if (!(await spendSecret(tx.db, secret))) throw new Refusal('conflict', fault('nothing_pending'))
+    if (!(await spendSecret(tx.db, secret))) throw nothingPending()
     await deleteSecret(tx.db, secret.codeId ?? 0)
     return proveByCode(tx, user, email, { hasOtherProof: false })
   })

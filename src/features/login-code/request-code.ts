@@ -35,7 +35,8 @@ export async function requestLoginCode(
   await spendAttempt(visit, 'request_login_code', recipient, field)
 
   const holders = await (field === 'email' ? findUsersByEmail : findUsersByPhone)(app.db, recipient)
-  const user = holders.find(({ isActive }) => isActive) ?? null
+  const needsProof = field === 'phone' && app.settings.account.phoneLoginVerifiedOnly
+  const user = holders.find(({ isActive, isPhoneVerified }) => isActive && (isPhoneVerified || !needsProof)) ?? null
   const instead = user ? undefined : await answerUnknown(visit, field, recipient)
   const login = newLogin(user, { ...wishes, [field]: recipient })
   return holdLogin(visit, login, CODE_STAGE, holdForCode(app, login, { user, recipient, isDecoy: !user, instead }))

@@ -1,5 +1,5 @@
 import type { App } from '../../core/app.ts'
-import { fault } from '../../core/faults.ts'
+import { fault, nothingPending } from '../../core/faults.ts'
 import { findPendingLogin, type Login, type PendingLogin } from '../../core/login/pending.ts'
 import type { Hold, LoginStage } from '../../core/login/pipeline.ts'
 import { type MailOrder, sendMail } from '../../core/mail.ts'
@@ -126,7 +126,7 @@ async function issueLoginLink(
 
 export async function requireCodeStage(visit: Visit): Promise<{ login: PendingLogin; pending: Secret }> {
   const login = await findPendingLogin(visit, CODE_STAGE)
-  if (!login) throw new Refusal('conflict', fault('nothing_pending'))
+  if (!login) throw nothingPending()
   return { login, pending: await requireCode(visit, 'login') }
 }
 

@@ -55,6 +55,7 @@ export async function authenticateWithKey(visit: Visit, credential: unknown): Pr
 
 export const factorReauthenticator: Reauthenticator = {
   id: 'mfa_reauthenticate',
+  method: 'mfa',
   async offer({ app, user }) {
     const types = await listUsableTypes(app, user.id)
     return types.length > 0 ? { types } : undefined

@@ -1,5 +1,5 @@
 import type { App } from '../../core/app.ts'
-import { enrollableTypes, hasPasskeyLogin, hasPasskeySignup } from '../../core/settings/mfa.ts'
+import { enrollableTypes, hasPasskeyLogin, hasPasskeySignup, mayRequireMfa } from '../../core/settings/mfa.ts'
 import { type Feature, when } from '../../http/feature.ts'
 import { factorRoutes, trustRoute } from './api.ts'
 import { authenticateStage, factorReauthenticator } from './authenticate.ts'
@@ -28,14 +28,15 @@ export { authenticateWithCode, authenticateWithKey, offerKeyAuthentication } fro
 export { AUTHENTICATE_STAGE, TRUST_STAGE } from './claimant.ts'
 export { enrolTotp, offerTotpEnrolment } from './enrol.ts'
 export { type ImportedFactor, type PreparedFactor, prepareFactor } from './import-factors.ts'
+export { viewRecoveryCodes } from './recovery-codes/manage-codes.ts'
 export { resetMfa } from './reset-mfa.ts'
 export { listFactors } from './store.ts'
 export { answerTrust } from './trust.ts'
 
 export function mfaFeature(app: App): Feature {
   const { settings } = app
-  const { supportedTypes, required } = settings.mfa
-  const mayRequire = required || settings.hooks.isMfaRequired !== undefined
+  const { supportedTypes } = settings.mfa
+  const mayRequire = mayRequireMfa(settings)
   const logsInByPasskey = hasPasskeyLogin(settings)
   const signsUpByPasskey = hasPasskeySignup(settings)
   const config = {

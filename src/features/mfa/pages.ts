@@ -6,6 +6,7 @@ import { msg } from '../../platform/i18n/index.ts'
 import {
   authenticateWithCode,
   authenticateWithKey,
+  factorReauthenticator,
   listUsableTypes,
   offerKeyAuthentication,
   reauthenticateWithCode,
@@ -71,6 +72,7 @@ const reauthenticatePage = page({
   access: 'signed-in',
   reauthentication: {
     label: msg('Use a code'),
+    flow: factorReauthenticator.id,
     isOffered: async ({ app, user }) => (await listUsableTypes(app, user.id)).some((type) => type !== 'webauthn'),
   },
   async show(visit, input) {

@@ -1,7 +1,6 @@
 import { setImmediate as yieldToRequests } from 'node:timers/promises'
 import { z } from 'zod'
 import type { App } from '../../core/app.ts'
-import { createKeyring } from '../../platform/crypto/keyring.ts'
 import { type FactorContent, type FactorRow, listSealedRows, replaceSealedSecret } from './store.ts'
 
 const PURPOSE = 'factor'
@@ -45,16 +44,14 @@ function open<Value>({ keyring, log }: App, row: FactorRow, schema: z.ZodType<Va
 /** Moves every secret to the present `SECRET_KEY`, so that dropping a fallback locks nobody out. */
 export async function resealSecrets({ db, keyring, settings, log }: App): Promise<void> {
   if (settings.secretKeyFallbacks.length === 0) return
-  const present = createKeyring(settings.secretKey, [])
 
   let count = 0
   let rows = await listSealedRows(db, 0)
   while (rows.length > 0) {
     for (const row of rows) {
-      const sealed = row.sealed_secret ?? ''
-      const value = present.unseal(PURPOSE, sealed) === undefined ? keyring.unseal(PURPOSE, sealed) : undefined
-      if (value === undefined) continue
-      await replaceSealedSecret(db, row, keyring.seal(PURPOSE, value))
+      const sealed = keyring.reseal(PURPOSE, row.sealed_secret ?? '')
+      if (!sealed) continue
+      await replaceSealedSecret(db, row, sealed)
       count++
       await yieldToRequests()
     }

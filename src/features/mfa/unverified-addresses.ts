@@ -34,11 +34,11 @@ export async function needsVerifiedEmail(visit: Visit, login: Login, user: User)
   return isBlockedByAddress(app, app.db, user, true)
 }
 
-export async function checkAddedEmail({ app, user }: SignedInVisit): Promise<void> {
+export async function checkAddedEmail({ app, user }: SignedInVisit, db: Db): Promise<void> {
   const { mfa, account } = app.settings
   // An address that awaits a code is not on the account yet.
   if (mfa.allowUnverifiedEmail || account.emailVerificationByCodeEnabled) return
-  if (await hasSecondFactor(app.db, user.id)) throw new Refusal('invalid', mfaFault('add_email_blocked', 'email'))
+  if (await hasSecondFactor(db, user.id)) throw new Refusal('invalid', mfaFault('add_email_blocked', 'email'))
 }
 
 /**

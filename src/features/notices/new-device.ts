@@ -8,7 +8,7 @@ import { networkOf } from '../../platform/ip-address.ts'
 const DEVICE_KEEPSAKE = 'anteroom_device'
 const REMEMBER_SECONDS = 365 * 86_400
 
-/** Remembers the device, and tells the user if it is new to an account that has been used before. */
+/** Remembers the device, and tells the user if it is new to an account that has another one from the last year. */
 export async function noticeNewDevice(tx: Transaction, user: User): Promise<void> {
   const { db, visit } = tx
   const digest = digestToken(markDevice(visit))

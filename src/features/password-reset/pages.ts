@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import type { App } from '../../core/app.ts'
+import { spendLimit } from '../../core/rate-limits.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { requireCode } from '../../core/secrets/codes.ts'
 import { logOut } from '../../core/sessions/lifecycle.ts'
@@ -61,6 +62,7 @@ const linkPages = [
       if (!found) return { template: NEW_PASSWORD_TEMPLATE, context: { token_fail: true } }
       if (found.key !== visit.params.key || input.isPost) return newPasswordView(visit, input, found.user)
 
+      await spendLimit(visit, 'open_reset_link', String(found.user.id))
       if (visit.user && visit.user.id !== found.user.id && visit.request.method === 'GET') await logOut(visit)
       await keepKey(visit, found.key, found)
       return goTo(visit, `${ROOT}key/${found.user.id.toString(36)}-${IN_SESSION}/`, input.next)

@@ -8,7 +8,7 @@ import { findKey } from '../../core/secrets/keys.ts'
 import { type Secret, spendSecret, voidSecrets } from '../../core/secrets/store.ts'
 import { recordOf } from '../../core/sessions/session.ts'
 import { type Transaction, transaction } from '../../core/transaction.ts'
-import { isAddressProven, saveResetThrough } from '../../core/users/addresses.ts'
+import { findAddress, isAddressProven, saveResetThrough } from '../../core/users/addresses.ts'
 import { isKnownHolder, revokeForClaim } from '../../core/users/claim.ts'
 import { revokeCredentials } from '../../core/users/revoke.ts'
 import { findUser, lockUser } from '../../core/users/store.ts'
@@ -74,6 +74,8 @@ async function saveNewPassword(tx: Transaction, reset: GoodReset, passwordHash: 
   else if (!(await spendSecret(tx.db, secret))) throw deadKey()
 
   const user = await lockUser(tx.db, reset.user)
+  // An import, or a request that raced the one for this link, may have removed the address without voiding it.
+  if (!(await findAddress(tx.db, user.id, email))) throw deadKey()
   const isClaim = !(await isAddressProven(tx.db, user.id, email)) && !(await isKnownHolder(tx, user))
   let changed = await (isClaim
     ? revokeForClaim(tx, user, { email }, passwordHash)

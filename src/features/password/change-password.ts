@@ -4,6 +4,7 @@ import { spendLimit } from '../../core/rate-limits.ts'
 import { endSession, replaceSessionToken } from '../../core/sessions/lifecycle.ts'
 import { transaction } from '../../core/transaction.ts'
 import { revokeCredentials } from '../../core/users/revoke.ts'
+import { hasSecondFactor } from '../../core/users/second-factor.ts'
 import type { SignedInVisit } from '../../core/visit.ts'
 import { passwordFault } from './faults.ts'
 import { checkNewPassword, type NewPassword, readPassword } from './new-password.ts'
@@ -35,8 +36,10 @@ export async function changePassword(
   const password = await checkNewPassword(app, check, input, { field: 'new_password', owner: user })
   check.finish()
   // A password of the visitor's own choosing would pass every later demand to reauthenticate.
-  if (!user.hasPassword) await requireRecentAuthentication(visit)
-  else if (!current) await requireRecentAuthenticationIfSet(visit)
+  if (!current) {
+    const hasMoreToLose = !user.hasPassword || (await hasSecondFactor(app, app.db, user))
+    await (hasMoreToLose ? requireRecentAuthentication(visit) : requireRecentAuthenticationIfSet(visit))
+  }
 
   // Hashed before the transaction opens: SQLite has one writer, and a hash takes milliseconds.
   const passwordHash = await app.hasher.hash(password)

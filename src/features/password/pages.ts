@@ -9,7 +9,7 @@ import { resumeAfterReauthentication } from '../../http/pages/run-page.ts'
 import { msg } from '../../platform/i18n/index.ts'
 import { changePassword } from './change-password.ts'
 import type { NewPassword } from './new-password.ts'
-import { reauthenticateWithPassword } from './reauthenticate.ts'
+import { passwordReauthenticator, reauthenticateWithPassword } from './reauthenticate.ts'
 import { describePasswordRules } from './rules-text.ts'
 
 const CHANGE_PATH = '/accounts/password/change/'
@@ -87,7 +87,7 @@ export const passwordPages: Page[] = [
     path: '/accounts/reauthenticate/',
     name: 'account_reauthenticate',
     access: 'signed-in',
-    reauthentication: { label: msg('Use your password'), isOffered: ({ user }) => user.hasPassword },
+    reauthentication: { label: msg('Use your password'), flow: passwordReauthenticator.id },
     async show(visit, input) {
       if (!visit.user.hasPassword) return goToReauthentication(visit, input.next)
       const context = {

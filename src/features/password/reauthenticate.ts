@@ -10,6 +10,7 @@ import { isOwnPassword, lockoutKey } from './verify-password.ts'
 
 export const passwordReauthenticator: Reauthenticator = {
   id: 'reauthenticate',
+  method: 'password',
   offer: async ({ user }) => (user.hasPassword ? {} : undefined),
 }
 

@@ -69,6 +69,8 @@ async function checkNumber(
   present: string | null | undefined,
 ): Promise<{ phone: string; isTaken: boolean }> {
   const { settings, db } = visit.app
+  // The host's hook may be a paid look-up, and a refusal may tell who has a number.
+  await spendLimit(visit, 'update_profile')
   const check = new InputCheck()
   const phone = await checkNewPhone(visit, check, typed, { user })
   if (phone === present) check.add(fault('same_as_current', 'phone'))

@@ -1,4 +1,4 @@
-import { fault } from '../../core/faults.ts'
+import { fault, nothingPending } from '../../core/faults.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { toFlag } from '../../core/schema/tables.ts'
 import { voidSecrets } from '../../core/secrets/store.ts'
@@ -45,7 +45,7 @@ export async function proveNumber(
   { isOnlyProof }: { isOnlyProof: boolean },
 ): Promise<User> {
   const user = await lockUser(tx.db, owner)
-  if (user.phone !== phone) throw new Refusal('conflict', fault('nothing_pending'))
+  if (user.phone !== phone) throw nothingPending()
   if (user.isPhoneVerified) return user
   return markNumberVerified(tx, isOnlyProof ? await revokeForClaim(tx, user, { phone }) : user, phone)
 }

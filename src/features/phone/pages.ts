@@ -68,7 +68,12 @@ export const phonePages: Page[] = [
     menu: { label: msg('Phone'), order: 25, covers: '/accounts/phone/' },
     show: ({ app, user }, input) => ({
       template: 'account/phone_change.html',
-      context: { form: new Form([phoneField(app)], input), phone: user.phone, phone_verified: user.isPhoneVerified },
+      context: {
+        form: new Form([phoneField(app)], input),
+        phone: user.phone,
+        phone_verified: user.isPhoneVerified,
+        logs_in_by_text: app.settings.account.loginByCodeEnabled && app.settings.account.loginMethods.includes('phone'),
+      },
     }),
     async submit(visit, { posted, next }) {
       await changePhone(visit, posted.action === 'verify' ? (visit.user.phone ?? '') : posted.phone)

@@ -48,6 +48,11 @@ export const verifyPhoneStage: LoginStage = {
     return holdForCode(visit, { userId: user.id, recipient: user.phone, isDecoy: false })
   },
 
+  async checkSignup(visit, { phone }) {
+    if (!phone || !visit.app.settings.account.phoneVerificationEnabled) return
+    await (await spendAttempt(visit, 'verify_phone', phone)).refund()
+  },
+
   async finish(tx, { notes: { firstNumber } }, user) {
     return typeof firstNumber === 'string' && user.phone === null ? markNumberVerified(tx, user, firstNumber) : user
   },

@@ -1,4 +1,4 @@
-import { fault } from '../../core/faults.ts'
+import { fault, nothingPending } from '../../core/faults.ts'
 import { findPendingLogin, type PendingLogin, requireLoginUser } from '../../core/login/pending.ts'
 import { type LoginOutcome, passFeignedStage, passStage } from '../../core/login/pipeline.ts'
 import { spendLimit } from '../../core/rate-limits.ts'
@@ -16,7 +16,7 @@ import { PHONE_STAGE, phoneCodeRules, textCode } from './send-code.ts'
 export async function requirePhoneStep(visit: Visit): Promise<{ login?: PendingLogin; pending?: Secret }> {
   const login = await findPendingLogin(visit, PHONE_STAGE)
   if (login) return { login, pending: await findCode(visit, 'verify_phone') }
-  if (!visit.user) throw new Refusal('conflict', fault('nothing_pending'))
+  if (!visit.user) throw nothingPending()
   return { pending: await requireCode(visit, 'verify_phone') }
 }
 
@@ -35,7 +35,7 @@ export async function verifyPhone(
   }
 
   const user = login ? await requireLoginUser(visit, login) : visit.user
-  if (!user || user.id !== secret.userId) throw new Refusal('conflict', fault('nothing_pending'))
+  if (!user || user.id !== secret.userId) throw nothingPending()
   // The login may yet fail at a second factor, and must then leave no number behind that logs in.
   if (login && user.phone === null) {
     await transaction(visit, (tx) => spendCode(tx, secret))

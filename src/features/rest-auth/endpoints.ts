@@ -1,4 +1,4 @@
-import { fault } from '../../core/faults.ts'
+import { nothingPending } from '../../core/faults.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { findSessionByToken } from '../../core/sessions/find.ts'
 import { deleteSession } from '../../core/sessions/store.ts'
@@ -106,7 +106,7 @@ async function resumeByEphemeralToken(visit: HttpVisit, body: unknown, presented
   if (typeof token !== 'string' || token === '') return
 
   const found = await findSessionByToken(visit.app, token)
-  if (!found || found.user) throw new Refusal('conflict', fault('nothing_pending'))
+  if (!found || found.user) throw nothingPending()
   visit.user = null
   visit.changes = {}
   await resumeSession(visit, found)

@@ -50,7 +50,11 @@ async function importBatch(db: Db, keys: ImportedRestKey[]): Promise<number> {
   const sessions = await db.insertInto('anteroom_sessions').values(rows).returning(['id', 'token_digest']).execute()
   await insertKeys(
     db,
-    sessions.map(({ id, token_digest }) => ({ digest: token_digest.slice(NO_COOKIE.length), session_id: id })),
+    sessions.map(({ id, token_digest }) => ({
+      digest: token_digest.slice(NO_COOKIE.length),
+      session_id: id,
+      renewed_at: null,
+    })),
   )
   return sessions.length
 }

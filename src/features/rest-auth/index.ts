@@ -12,6 +12,7 @@ import { phoneRoutes } from './phone.ts'
 import { providerAccountRoutes } from './provider-accounts.ts'
 import { providerRoutes } from './providers.ts'
 import { registrationRoutes } from './registration.ts'
+import { noteSignup } from './resend-verification.ts'
 import type { RestRoute } from './route.ts'
 import { userRoutes } from './user.ts'
 
@@ -27,6 +28,7 @@ export function restAuthFeature(app: App): Feature {
     endpoints: restEndpoints(prefix, routes),
     findLogin: findRestLogin,
     specification: async () => (await import('./specification.ts')).describeRoutes(app, prefix, routes),
+    noteSignup: (email, outcome) => noteSignup(app, email, outcome),
     expiringTables: ['anteroom_contested_addresses'],
   }
 }

@@ -1,6 +1,8 @@
 import { z } from 'zod'
 import type { App } from '../../core/app.ts'
 import type { LoginOutcome } from '../../core/login/pipeline.ts'
+import { mayRequireMfa } from '../../core/settings/mfa.ts'
+import { isSignedIn } from '../../core/visit.ts'
 import { when } from '../../http/feature.ts'
 import type { HttpVisit } from '../../http/http-visit.ts'
 import {
@@ -9,14 +11,17 @@ import {
   enrolTotp,
   offerKeyAuthentication,
   offerTotpEnrolment,
+  viewRecoveryCodes,
 } from '../mfa/index.ts'
+import { credentialsShape } from './credentials.ts'
 import { answerLogin, asStep, loginReplies, passTrustStage } from './outcome.ts'
 import { type Answer, filled, type Presented, type RestRoute, restRoute, resuming, trusting } from './route.ts'
 
+const newCodes = { recovery_codes: z.array(z.string()).optional() }
+
 /** The steps of a login that waits for a second factor. */
 export function mfaRoutes(app: App): RestRoute[] {
-  const { mfa, hooks } = app.settings
-  const mayRequire = mfa.required || hooks.isMfaRequired !== undefined
+  const { mfa } = app.settings
   return [
     restRoute({
       method: 'POST',
@@ -29,7 +34,7 @@ export function mfaRoutes(app: App): RestRoute[] {
         answerStep(visit, presented, authenticateWithCode(visit, code), trust),
     }),
     ...when(mfa.supportedTypes.includes('webauthn'), ...keyRoutes(app)),
-    ...when(mayRequire && mfa.supportedTypes.includes('totp'), ...enrolmentRoutes(app)),
+    ...when(mayRequireMfa(app.settings) && mfa.supportedTypes.includes('totp'), ...enrolmentRoutes(app)),
   ]
 }
 
@@ -87,10 +92,15 @@ function enrolmentRoutes(app: App): RestRoute[] {
       summary: 'Activate that app, and go on with the login',
       access: 'newcomer',
       body: z.object({ code: filled, ...resuming }),
-      replies: loginReplies(app),
-      handle(visit, { code }, presented) {
-        const step = enrolTotp(visit, code).then(({ outcome }) => outcome)
-        return answerStep(visit, presented, step)
+      replies: { ...loginReplies(app), 200: (credentialsShape(app.settings) ?? z.object({})).extend(newCodes) },
+      async handle(visit, { code }, presented) {
+        const { outcome, hasNewRecoveryCodes } = await asStep(enrolTotp(visit, code))
+        const answer = await answerLogin(visit, presented, passTrustStage(visit, outcome))
+        if (!hasNewRecoveryCodes || !isSignedIn(visit)) return answer
+
+        // A client with only a key or a JWT has no other way to read them.
+        const { unusedCodes } = await viewRecoveryCodes(visit)
+        return { status: 200, body: { ...Object(answer.body), recovery_codes: unusedCodes } }
       },
     }),
   ]

@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import type { App } from '../../core/app.ts'
-import { fault } from '../../core/faults.ts'
+import { nothingPending } from '../../core/faults.ts'
 import { type LoginOutcome, type LoginWishes, stagesOf } from '../../core/login/pipeline.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { isSignedIn } from '../../core/visit.ts'
@@ -106,7 +106,7 @@ export function explainingRefusedLogin<Result>(flow: Result | Promise<Result>): 
 
 /** Runs a step of a login. With no login waiting, the client must start again, and a 401 would not tell it so. */
 export function asStep<Result>(flow: Promise<Result>): Promise<Result> {
-  return replacingBare401(flow, () => new Refusal('conflict', fault('nothing_pending')))
+  return replacingBare401(flow, nothingPending)
 }
 
 async function replacingBare401<Result>(flow: Result | Promise<Result>, instead: () => Refusal): Promise<Result> {

@@ -1,9 +1,8 @@
 import { z } from 'zod'
 import type { App } from '../../core/app.ts'
-import { fault } from '../../core/faults.ts'
+import { nothingPending } from '../../core/faults.ts'
 import { findPendingLogin } from '../../core/login/pending.ts'
 import type { LoginOutcome } from '../../core/login/pipeline.ts'
-import { Refusal } from '../../core/refusal.ts'
 import type { Visit } from '../../core/visit.ts'
 import { msg } from '../../platform/i18n/index.ts'
 import { correctNumber, resendPhoneCode, verifyPhone } from '../phone/index.ts'
@@ -51,6 +50,6 @@ export function phoneRoutes(app: App): RestRoute[] {
 
 async function verifyForLogin(visit: Visit, code: string): Promise<LoginOutcome> {
   const outcome = (await findPendingLogin(visit)) && (await verifyPhone(visit, code)).outcome
-  if (!outcome) throw new Refusal('conflict', fault('nothing_pending'))
+  if (!outcome) throw nothingPending()
   return outcome
 }

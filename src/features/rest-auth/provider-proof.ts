@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { fault } from '../../core/faults.ts'
 import type { LoginWishes } from '../../core/login/pipeline.ts'
 import { type Fault, Refusal } from '../../core/refusal.ts'
 import { text } from '../../http/api/route.ts'
@@ -42,6 +43,8 @@ export async function acceptProof(
   const provider = await requireProvider(visit, body.client_id)
   const { code, state, iss, user } = body
   if (code && (state || !body.access_token)) {
+    if (!state && visit.app.settings.restAuthSocialStateRequired)
+      throw new Refusal('invalid', fault('required', 'state'))
     const name = typeof user === 'string' ? user : JSON.stringify(user)
     const parameters = { ...(iss && { iss }), ...(name && { user: name }) }
     const redirectUri = requireCallbackUrl(visit, provider)

@@ -12,7 +12,7 @@ import { resendVerification, resendVerificationCode, verifiesByCode, verifyEmail
 import { signUp, signupBody } from '../signup/index.ts'
 import { credentialsShape } from './credentials.ts'
 import { awaitsLink, describeOutcome, nextStep, wishesOf, withLoginStep } from './outcome.ts'
-import { noteSignup, resendVerificationLink } from './resend-verification.ts'
+import { resendVerificationLink } from './resend-verification.ts'
 import { detail, done, filled, type RestRoute, restRoute, resuming } from './route.ts'
 
 const registrationBody = signupBody.extend({ password1: text.optional(), password2: text.optional() })
@@ -35,9 +35,6 @@ function registerRoute(app: App): RestRoute {
       : { 201: z.union([nextStep, detail]), 204: null },
     async handle(visit, body, presented) {
       const outcome = await register(visit, body)
-      const { userId, email } = outcome.login
-      if (outcome.stage && email) await noteSignup(app, email, { isFeigned: userId === null })
-
       if (awaitsLink(visit, outcome))
         return { ...(await done(visit, msg('We have sent a mail with the next step.'))), status: 201 }
       const described = await describeOutcome(visit, presented, outcome)

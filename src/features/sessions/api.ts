@@ -1,11 +1,10 @@
 import { z } from 'zod'
 import { logOut } from '../../core/sessions/lifecycle.ts'
 import { listSessionsOf } from '../../core/sessions/store.ts'
-import type { SignedInVisit, Visit } from '../../core/visit.ts'
+import type { SignedInVisit } from '../../core/visit.ts'
 import { authState, describeAuthState } from '../../http/api/auth-state.ts'
 import { readIdList } from '../../http/api/id-list.ts'
 import { type ApiReply, ok, type Route, route } from '../../http/api/route.ts'
-import { featuresOf } from '../../http/feature.ts'
 import { endSessions } from './end-sessions.ts'
 
 const sessionList = {
@@ -19,15 +18,6 @@ const sessionList = {
       last_seen_at: z.number().optional(),
     }),
   ),
-}
-
-async function describeConfig(visit: Visit): Promise<ApiReply> {
-  const config: Record<string, Record<string, unknown>> = {}
-  for (const feature of featuresOf(visit.app)) {
-    const sections = (await feature.config?.(visit)) ?? {}
-    for (const [name, section] of Object.entries(sections)) config[name] = { ...config[name], ...section }
-  }
-  return ok(config)
 }
 
 async function describeSessions({ app, user, session }: SignedInVisit): Promise<ApiReply> {
@@ -45,14 +35,6 @@ async function describeSessions({ app, user, session }: SignedInVisit): Promise<
 }
 
 export const sessionRoutes: Route[] = [
-  route({
-    method: 'GET',
-    path: 'config',
-    summary: 'What this site offers',
-    access: 'anyone',
-    reply: { data: z.record(z.string(), z.record(z.string(), z.unknown())) },
-    handle: describeConfig,
-  }),
   route({
     method: 'GET',
     path: 'auth/session',

@@ -3,7 +3,7 @@ import { InputCheck } from '../../core/input-check.ts'
 import type { VerificationMode } from '../../core/settings/account.ts'
 import { signupField } from '../../core/settings/derived.ts'
 import type { Settings } from '../../core/settings/schema.ts'
-import { findOtherClaim } from '../../core/users/addresses.ts'
+import { findOtherHolder } from '../../core/users/addresses.ts'
 import { checkEmail, checkNewEmail } from '../../core/users/email-rules.ts'
 import { checkFields, splitValues } from '../../core/users/field-rules.ts'
 import { checkNewPhone, concealsTakenPhones, isPhoneTaken } from '../../core/users/phone-rules.ts'
@@ -95,7 +95,7 @@ async function checkSignupEmail(
 
   const email = await checkNewEmail(visit, check, input.email, { user: null, isRequired })
   const policy = takenAddressPolicy(settings, rules.verification ?? settings.account.emailVerification)
-  if (email && policy === 'refuse' && (await findOtherClaim(db, email))) check.add(fault('email_taken', 'email'))
+  if (email && policy === 'refuse' && (await findOtherHolder(db, email))) check.add(fault('email_taken', 'email'))
 
   const repeatField = signupField(settings, 'email2')
   if (!repeatField) return email

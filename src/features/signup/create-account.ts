@@ -4,7 +4,7 @@ import { inTransaction } from '../../core/hooks.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { hasUsernames } from '../../core/settings/derived.ts'
 import { type Transaction, transaction } from '../../core/transaction.ts'
-import { findOtherClaim, insertAddress, savePrimary } from '../../core/users/addresses.ts'
+import { findOtherHolder, insertAddress, savePrimary } from '../../core/users/addresses.ts'
 import { isPhoneTaken } from '../../core/users/phone-rules.ts'
 import { insertUser, lockUser } from '../../core/users/store.ts'
 import type { User } from '../../core/users/user.ts'
@@ -102,6 +102,6 @@ async function refuseTakenNames(
   // Whoever holds an invited address unverified must not keep its owner out. Verifying it refuses a verified holder.
   if (email && app.settings.account.uniqueEmail && !mayShareEmail && !invitation) {
     await tx.lock(`email ${email}`)
-    if (await findOtherClaim(db, email)) throw new Refusal('invalid', fault('email_taken', 'email'))
+    if (await findOtherHolder(db, email)) throw new Refusal('invalid', fault('email_taken', 'email'))
   }
 }

@@ -4,6 +4,7 @@ import {
   type LoginDetails,
   type LoginOutcome,
   type LoginWishes,
+  stagesOf,
   startLogin,
 } from '../../core/login/pipeline.ts'
 import { Refusal } from '../../core/refusal.ts'
@@ -37,12 +38,18 @@ export async function enrol(
   const policy = takenAddressPolicy(settings, verification)
   const notes = { ...details.notes, emailVerification: verification }
   const login = { ...details, notes, email: email || undefined, phone: phone || undefined, isSignup: true }
+  for (const stage of stagesOf(visit)) await stage.checkSignup?.(visit, login)
+
   const made = await createAccount(visit, { ...account, mayShareEmail: policy === 'allow' }).catch((error: unknown) => {
     if (!(error instanceof Refusal)) throw error
     if (error.has('phone_taken') && concealsTakenPhones(settings)) return 'phone'
     if (error.has('email_taken') && policy === 'conceal' && !account.invitation) return 'email'
     throw error
   })
+  if (email && policy === 'conceal') {
+    for (const extension of visit.app.extensions)
+      await extension.noteSignup?.(email, { isFeigned: typeof made === 'string' })
+  }
   if (typeof made !== 'string') return startLogin(visit, made, login)
 
   // A commit in place of the account's, so that the time tells nothing either.

@@ -1,5 +1,4 @@
-import { fault } from '../../core/faults.ts'
-import { chargeLimit } from '../../core/rate-limits.ts'
+import { spendLimit } from '../../core/rate-limits.ts'
 import { Refusal } from '../../core/refusal.ts'
 import type { Visit } from '../../core/visit.ts'
 import type { ProviderApp, TokenInput, TokenLogin } from '../../platform/oauth/index.ts'
@@ -9,7 +8,8 @@ import { askProvider, socialFault } from './faults.ts'
 import { toProof } from './proof.ts'
 import { clientPlace, proveReturn, resumeTrip } from './round-trip.ts'
 
-// For clients that went to the provider by themselves, and bring what they got there.
+// For clients that went to the provider by themselves, and bring what they got there. Each try counts as a
+// login, which also keeps rubbish from using up the site's allowance at the provider.
 
 export type ClientOutcome = Exclude<ProviderOutcome, { kind: 'redirect' }>
 
@@ -42,13 +42,15 @@ export async function decideOnToken(
 ): Promise<ProviderOutcome> {
   if (!provider.supportsToken)
     throw new Refusal('invalid', socialFault('token_authentication_not_supported', 'provider'))
-  const verify = (): Promise<TokenLogin> =>
-    askProvider(visit, provider, socialFault('invalid_token', 'token'), () => provider.verifyToken(token))
-  const login = await (token.accessToken ? countingFailures(visit, verify) : verify())
+  await spendLimit(visit, 'login')
+  const login = await askProvider(visit, provider, socialFault('invalid_token', 'token'), () =>
+    provider.verifyToken(token),
+  )
 
   // Before the token is spent, so that the client can send it again after reauthenticating.
   if (intent.process === 'connect') await requireConnector(visit)
-  if (login.replay) await spendToken(visit, login.replay)
+  const { replay } = login
+  if (replay && (replay.hasJti || visit.app.settings.socialaccount.idTokensWorkOnce)) await spendToken(visit, replay)
   return decide(visit, provider, toProof(visit, provider, login), intent)
 }
 
@@ -60,16 +62,15 @@ export async function acceptProviderCode(
   intent: Intent,
 ): Promise<ClientOutcome> {
   const { code, state, redirectUri, codeVerifier } = input
+  await spendLimit(visit, 'login')
   // Before the code is spent, for the same reason.
   if (intent.process === 'connect') await requireConnector(visit)
   const parameters = new URLSearchParams({ ...input.parameters, code, ...(state && { state }) })
   if (state) return refuseRedirect(await finishClientTrip(visit, provider, state, parameters, intent))
 
   if (codeVerifier) parameters.set('code_verifier', codeVerifier)
-  const login = await countingFailures(visit, () =>
-    askProvider(visit, provider, socialFault('invalid_token', 'code'), () =>
-      provider.complete({ redirectUri, parameters }),
-    ),
+  const login = await askProvider(visit, provider, socialFault('invalid_token', 'code'), () =>
+    provider.complete({ redirectUri, parameters }),
   )
   return refuseRedirect(await decide(visit, provider, toProof(visit, provider, login), intent))
 }
@@ -86,17 +87,8 @@ async function finishClientTrip(
   if (resumed?.trip.process !== process) throw new Refusal('invalid', socialFault('unknown', 'state'))
 
   const { provider, trip } = resumed
-  const proof = await countingFailures(visit, () => proveReturn(visit, provider, trip, parameters))
+  const proof = await proveReturn(visit, provider, trip, parameters)
   return decide(visit, provider, proof, { process, wishes: { ...wishes, ...trip.wishes } })
-}
-
-/** Anyone can make us call a provider with rubbish, which must not use up the site's allowance there. */
-async function countingFailures<Result>(visit: Visit, ask: () => Promise<Result>): Promise<Result> {
-  const charge = await chargeLimit(visit, 'login')
-  if (!charge.isAllowed) throw new Refusal('rate-limited', fault('rate_limited'), charge.retryAfterSeconds)
-  const result = await ask()
-  await charge.refund()
-  return result
 }
 
 async function spendToken({ app, log }: Visit, { id, expiresAt }: NonNullable<TokenLogin['replay']>): Promise<void> {

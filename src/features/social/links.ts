@@ -51,6 +51,8 @@ export async function refresh(tx: Transaction, user: User, account: ProviderAcco
 async function keepTokens(tx: Transaction, account: ProviderAccount, { tokens, clientId }: Proof): Promise<void> {
   if (!tokens) return
   const earlier = (await listProviderTokens(tx, account.id)).find((each) => [clientId, ''].includes(each.clientId))
+  // A client's bare access token does not say when it ends, so it would never be refreshed.
+  if (earlier?.tokens.refreshToken && earlier.tokens.expiresAt && !tokens.expiresAt && !tokens.refreshToken) return
   const refreshToken = tokens.refreshToken ?? earlier?.tokens.refreshToken
   await saveProviderTokens(tx, { accountId: account.id, clientId }, { ...tokens, refreshToken })
 }

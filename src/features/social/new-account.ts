@@ -2,7 +2,7 @@ import { InputCheck } from '../../core/input-check.ts'
 import { hasUsernames } from '../../core/settings/derived.ts'
 import { providerVerificationMode } from '../../core/settings/socialaccount.ts'
 import type { Transaction } from '../../core/transaction.ts'
-import { findOtherClaim, insertAddress } from '../../core/users/addresses.ts'
+import { findOtherHolder, insertAddress } from '../../core/users/addresses.ts'
 import { checkNewEmail } from '../../core/users/email-rules.ts'
 import { checkFields, checkNames, splitValues } from '../../core/users/field-rules.ts'
 import { normalizePhone } from '../../core/users/phone-rules.ts'
@@ -103,7 +103,7 @@ async function otherAddresses(visit: Visit, emails: ProviderEmail[], own: string
 async function addIfFree(tx: Transaction, user: User, { email, verified }: ProviderEmail): Promise<void> {
   const { uniqueEmail, preventEnumeration } = tx.app.settings.account
   await tx.lock(`email ${email}`)
-  const claim = uniqueEmail ? await findOtherClaim(tx.db, email) : undefined
+  const claim = uniqueEmail ? await findOtherHolder(tx.db, email) : undefined
   if (preventEnumeration === 'strict' ? verified && claim === 'verified' : claim) return
 
   await insertAddress(tx.db, user.id, email)

@@ -1,7 +1,6 @@
 import { z } from 'zod'
-import { fault } from '../../core/faults.ts'
+import { nothingPending } from '../../core/faults.ts'
 import { dropLogin, loginWishes } from '../../core/login/pending.ts'
-import { Refusal } from '../../core/refusal.ts'
 import { logOut } from '../../core/sessions/lifecycle.ts'
 import { defineSlot } from '../../core/sessions/slots.ts'
 import { transaction } from '../../core/transaction.ts'
@@ -28,7 +27,7 @@ export async function findPendingSignup(visit: Visit): Promise<Newcomer | undefi
 
 export async function requirePendingSignup(visit: Visit): Promise<Newcomer> {
   const newcomer = await findPendingSignup(visit)
-  if (!newcomer) throw new Refusal('conflict', fault('nothing_pending'))
+  if (!newcomer) throw nothingPending()
   return newcomer
 }
 

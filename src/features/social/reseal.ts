@@ -1,38 +1,29 @@
 import { setImmediate as yieldToRequests } from 'node:timers/promises'
 import type { App } from '../../core/app.ts'
-import { createKeyring } from '../../platform/crypto/keyring.ts'
 import { APP_PURPOSE, listAppRows } from './app-store.ts'
 import { TOKEN_PURPOSE } from './token-store.ts'
 
 const BATCH_ACCOUNTS = 200
 
-/** Gives the value sealed with the present key, or undefined if it is already, or if no key opens it. */
-type Reseal = (purpose: string, sealed: string) => string | undefined
-
 /** Moves apps and tokens to the present `SECRET_KEY`, so that dropping a fallback loses none. */
 export async function resealProviderSecrets(app: App): Promise<void> {
-  const { keyring, settings, log } = app
+  const { settings, log } = app
   if (settings.secretKeyFallbacks.length === 0) return
-  const present = createKeyring(settings.secretKey, [])
-  const reseal: Reseal = (purpose, sealed) => {
-    const value = present.unseal(purpose, sealed) === undefined ? keyring.unseal(purpose, sealed) : undefined
-    return value === undefined ? undefined : keyring.seal(purpose, value)
-  }
 
-  await resealApps(app, reseal)
-  await resealTokens(app, reseal)
+  await resealApps(app)
+  await resealTokens(app)
   log.info({}, 'Provider apps and tokens are encrypted with the present SECRET_KEY')
 }
 
-async function resealApps({ db }: App, reseal: Reseal): Promise<void> {
+async function resealApps({ db, keyring }: App): Promise<void> {
   for (const { id, sealed_secrets: old } of await listAppRows(db)) {
-    const sealed = reseal(APP_PURPOSE, old)
+    const sealed = keyring.reseal(APP_PURPOSE, old)
     const unchanged = db.updateTable('anteroom_social_apps').where('id', '=', id).where('sealed_secrets', '=', old)
     if (sealed) await unchanged.set({ sealed_secrets: sealed }).execute()
   }
 }
 
-async function resealTokens({ db }: App, reseal: Reseal): Promise<void> {
+async function resealTokens({ db, keyring }: App): Promise<void> {
   const tokens = db.selectFrom('anteroom_social_tokens')
   for (let after = 0; ; await yieldToRequests()) {
     const rest = tokens.where('account_id', '>', after)
@@ -41,7 +32,7 @@ async function resealTokens({ db }: App, reseal: Reseal): Promise<void> {
     if (last === undefined) return
 
     for (const row of await rest.where('account_id', '<=', last).selectAll().execute()) {
-      const sealed = reseal(TOKEN_PURPOSE, row.sealed_tokens)
+      const sealed = keyring.reseal(TOKEN_PURPOSE, row.sealed_tokens)
       if (!sealed) continue
       // A refresh that is under way must find its row unchanged, and seals it anew by itself.
       await db

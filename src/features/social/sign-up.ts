@@ -1,9 +1,10 @@
 import { InputCheck } from '../../core/input-check.ts'
 import type { LoginOutcome, LoginWishes } from '../../core/login/pipeline.ts'
+import { spendLimit } from '../../core/rate-limits.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { signupField } from '../../core/settings/derived.ts'
 import { providerVerificationMode, requiresProviderEmail } from '../../core/settings/socialaccount.ts'
-import { findOtherClaim } from '../../core/users/addresses.ts'
+import { findOtherHolder } from '../../core/users/addresses.ts'
 import { checkNewPhone, isPhoneTaken } from '../../core/users/phone-rules.ts'
 import { generateUsername } from '../../core/users/usernames.ts'
 import type { Visit } from '../../core/visit.ts'
@@ -52,6 +53,7 @@ async function signUpAutomatically(
   newcomer: Newcomer,
   admission: Admission,
 ): Promise<LoginOutcome | string[]> {
+  await spendLimit(visit, 'signup')
   const email = admission.invitation ? undefined : suggested(newcomer, 'email')
   const input = {
     // Only to satisfy the check: nobody chose a username, so the account gets whichever is free when it is made.
@@ -100,7 +102,7 @@ export async function confirmSignup(visit: Visit, input: SignupInput, door: Logi
   const account = await checkNewcomer(visit, newcomer, input, {
     ...admission,
     isEmailRequired,
-    unaskedEmail: unasked && !(await findOtherClaim(db, unasked)) ? unasked : undefined,
+    unaskedEmail: unasked && !(await findOtherHolder(db, unasked)) ? unasked : undefined,
   })
   return enrolNewcomer(visit, newcomer, account)
 }

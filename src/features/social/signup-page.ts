@@ -1,5 +1,5 @@
 import { requiresProviderEmail } from '../../core/settings/socialaccount.ts'
-import { findOtherClaim } from '../../core/users/addresses.ts'
+import { findOtherHolder } from '../../core/users/addresses.ts'
 import type { Visit } from '../../core/visit.ts'
 import { Form } from '../../http/pages/form.ts'
 import { continueLogin, wishesOf } from '../../http/pages/navigation.ts'
@@ -45,5 +45,5 @@ export const signupPage: Page = page({
 /** Only someone whose provider has verified the address is told unasked that it has an account here. */
 async function ownsTakenAddress({ app }: Visit, { proof }: Newcomer): Promise<boolean> {
   const [first] = proof.identity.emails
-  return Boolean(first?.verified && app.settings.account.uniqueEmail && (await findOtherClaim(app.db, first.email)))
+  return Boolean(first?.verified && app.settings.account.uniqueEmail && (await findOtherHolder(app.db, first.email)))
 }

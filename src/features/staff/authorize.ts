@@ -21,6 +21,7 @@ export async function allowChange(visit: Visit, permission: ConsolePermission): 
   if (isSignedIn(visit)) {
     await requireRecentAuthentication(visit)
     await spendLimit(visit, 'administer')
+    visit.staffId = visit.user.id
   }
   return authority
 }

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto'
 import { type App, perApp } from '../../core/app.ts'
 import type { Db } from '../../core/schema/tables.ts'
 import { findSessionById } from '../../core/sessions/find.ts'
-import { keepSessionFor } from '../../core/sessions/prolong.ts'
+import { attachToSession, keepSessionFor } from '../../core/sessions/prolong.ts'
 import { deleteSession } from '../../core/sessions/store.ts'
 import { type Transaction, transaction } from '../../core/transaction.ts'
 import type { User } from '../../core/users/user.ts'
@@ -33,13 +33,12 @@ export async function startFamily(app: App, sessionId: number, sessionSeconds: n
     previousRefreshId: null,
     refreshedAt: Date.now(),
   }
-  await app.database.transaction(async (db) => {
-    await keepSessionFor({ app, db }, sessionId, sessionSeconds)
-    await db
+  await attachToSession(app, sessionId, sessionSeconds, (db) =>
+    db
       .insertInto('anteroom_token_families')
       .values({ id: family.id, session_id: sessionId, refresh_id: family.refreshId, refreshed_at: family.refreshedAt })
-      .execute()
-  })
+      .execute(),
+  )
   return family
 }
 

@@ -13,6 +13,7 @@ import { checkAccess, saveAccess } from '../groups/index.ts'
 import { checkNewPassword } from '../password/index.ts'
 import { createAccount } from '../signup/index.ts'
 import { allowChange, refuseUnheld } from '../staff/index.ts'
+import { refuseTakenAddress } from './edit-addresses.ts'
 import { refuseUnknownFields } from './known-fields.ts'
 
 export interface UserDraft {
@@ -42,7 +43,8 @@ export interface UserDraft {
 export async function createUser(visit: Visit, draft: UserDraft): Promise<User> {
   const { app } = visit
   const access = checkAccess(draft)
-  refuseUnheld(await allowChange(visit, 'auth.add_user'), access)
+  const authority = await allowChange(visit, 'auth.add_user')
+  refuseUnheld(authority, access)
 
   const check = new InputCheck()
   const userType = draft.userType || null
@@ -69,6 +71,9 @@ export async function createUser(visit: Visit, draft: UserDraft): Promise<User> 
     isEmailVerified: draft.isEmailVerified,
     isStaff: access.isStaff,
     isSuperuser: access.isSuperuser,
-    complete: (tx, user) => saveAccess(tx, user, NO_ACCESS, access),
+    async complete(tx, user) {
+      if (email && draft.isEmailVerified) await refuseTakenAddress(tx, authority, user, email)
+      await saveAccess(tx, user, NO_ACCESS, access)
+    },
   })
 }

@@ -3,7 +3,7 @@ import { inTransaction } from '../../core/hooks.ts'
 import { InputCheck } from '../../core/input-check.ts'
 import { Refusal } from '../../core/refusal.ts'
 import type { Transaction } from '../../core/transaction.ts'
-import { type EmailAddress, findAddress, findOtherClaim, listAddresses } from '../../core/users/addresses.ts'
+import { type EmailAddress, findAddress, findOtherHolder, listAddresses } from '../../core/users/addresses.ts'
 import { checkNewEmail, requireEmail } from '../../core/users/email-rules.ts'
 import type { User } from '../../core/users/user.ts'
 import type { Visit } from '../../core/visit.ts'
@@ -40,9 +40,14 @@ export async function saveEmail(visit: Visit, target: User, edit: EmailEdit): Pr
 }
 
 /** A verified holder displaces the unverified ones at login, and those may be out of the staff member's reach. */
-async function refuseTakenAddress(tx: Transaction, authority: Authority, user: User, email: string): Promise<void> {
-  const claim = await findOtherClaim(tx.db, email, user.id)
-  const isTaken = authority.isUnbounded ? claim === 'verified' && tx.app.settings.account.uniqueEmail : claim
+export async function refuseTakenAddress(
+  tx: Transaction,
+  authority: Authority,
+  user: User,
+  email: string,
+): Promise<void> {
+  const holder = await findOtherHolder(tx.db, email, user.id)
+  const isTaken = authority.isUnbounded ? holder === 'verified' && tx.app.settings.account.uniqueEmail : holder
   if (isTaken) throw new Refusal('invalid', fault('email_taken', 'email'))
 }
 

@@ -1,10 +1,12 @@
 import type { Factor } from '../../core/declarations/mfa.ts'
 import type { ProviderAccount } from '../../core/declarations/social.ts'
 import { fault } from '../../core/faults.ts'
+import { requireLimit } from '../../core/input-check.ts'
 import { Refusal } from '../../core/refusal.ts'
+import type { Db } from '../../core/schema/tables.ts'
 import { listSessionsOf } from '../../core/sessions/store.ts'
 import { type Access, findAccess } from '../../core/users/access.ts'
-import { type EmailAddress, listAddresses } from '../../core/users/addresses.ts'
+import { type EmailAddress, findAddress, listAddresses } from '../../core/users/addresses.ts'
 import { normalizeEmail } from '../../core/users/email-rules.ts'
 import { findUser, findUserByUsername, findUsersByEmail } from '../../core/users/store.ts'
 import { toUser, type User } from '../../core/users/user.ts'
@@ -35,13 +37,22 @@ export async function lookUpUser(visit: Visit, name: UserName): Promise<User | u
   if (name.includes('\0')) return undefined
 
   const email = normalizeEmail(name)
-  const holders = email ? await findUsersByEmail(db, email) : []
+  const holders = email ? await findHolders(db, email) : []
   const namesake = await findUserByUsername(db, name.trim())
   const ids = new Set([...holders, ...(namesake ? [namesake] : [])].map(({ id }) => id))
   if (ids.size <= 1) return holders[0] ?? namesake
 
   const message = msg('Several users fit that name. Use one of their ids: %(ids)s.')
   throw new Refusal('invalid', { code: 'ambiguous_user', message, values: { ids: [...ids].join(', ') } })
+}
+
+/** Anyone can add any address to their account, so one that is neither verified nor primary names nobody. */
+async function findHolders(db: Db, email: string): Promise<User[]> {
+  const holders: User[] = []
+  for (const user of await findUsersByEmail(db, email)) {
+    if (user.email === email || (await findAddress(db, user.id, email))?.isVerified) holders.push(user)
+  }
+  return holders
 }
 
 export async function requireUser(visit: Visit, name: UserName): Promise<User> {
@@ -53,7 +64,7 @@ export async function requireUser(visit: Visit, name: UserName): Promise<User> {
 export async function listUsers(visit: Visit, { afterId = 0, limit = 100 } = {}): Promise<User[]> {
   await authorize(visit, 'auth.view_user')
   const users = visit.app.db.selectFrom('anteroom_users').selectAll()
-  return (await users.where('id', '>', afterId).orderBy('id').limit(limit).execute()).map(toUser)
+  return (await users.where('id', '>', afterId).orderBy('id').limit(requireLimit(limit)).execute()).map(toUser)
 }
 
 export async function inspectUser(visit: Visit, name: UserName): Promise<UserDetails> {

@@ -1,22 +1,19 @@
-import { setImmediate as yieldToRequests } from 'node:timers/promises'
 import type { ProviderAccount } from '../../core/declarations/social.ts'
 import { fault } from '../../core/faults.ts'
 import { inTransaction } from '../../core/hooks.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { voidSecrets } from '../../core/secrets/store.ts'
 import { deleteSession, listSessionsOf } from '../../core/sessions/store.ts'
-import { emit, type Transaction } from '../../core/transaction.ts'
+import type { Transaction } from '../../core/transaction.ts'
 import { revokeCredentials } from '../../core/users/revoke.ts'
 import { updateUser } from '../../core/users/store.ts'
 import type { User } from '../../core/users/user.ts'
 import type { Visit } from '../../core/visit.ts'
 import { eraseUser } from '../leaving/index.ts'
 import { listProviderAccounts, unlink } from '../social/index.ts'
-import { type Authority, administerUser, allowChange, refuseOwnAccount, requireSuperuser } from '../staff/index.ts'
+import { type Authority, administerUser, refuseOwnAccount } from '../staff/index.ts'
 
 // How an administrator shuts a user out, and lets them back in.
-
-const BATCH_ROWS = 500
 
 /** Nothing that the user held works again, even if they are activated later. */
 export function deactivateUser(visit: Visit, target: User): Promise<User> {
@@ -69,22 +66,4 @@ export function endSessions(visit: Visit, target: User, sessionId?: number): Pro
     if (sessionIds.length > 0) await tx.emit('session.revoked', { user, sessionIds, reason: 'request' })
     return sessionIds.length
   })
-}
-
-/** Anonymous sessions too, since they hold half-finished logins. In batches, so that no request waits long. */
-export async function endAllSessions(visit: Visit): Promise<number> {
-  const { db } = visit.app
-  requireSuperuser(await allowChange(visit, 'auth.change_user'))
-  await emit(visit, 'users.logged_out', { user: null })
-
-  let count = 0
-  // Until a batch is short, and not up to a fixed id: a login that finishes meanwhile moves to a new row.
-  for (let ended = BATCH_ROWS; ended === BATCH_ROWS; count += ended) {
-    const batch = db.selectFrom('anteroom_sessions').select('id').orderBy('id').limit(BATCH_ROWS)
-    const ids = (await batch.execute()).map(({ id }) => id)
-    if (ids.length > 0) await db.deleteFrom('anteroom_sessions').where('id', 'in', ids).execute()
-    ended = ids.length
-    await yieldToRequests()
-  }
-  return count
 }

@@ -18,17 +18,11 @@ import { collectUserData } from '../leaving/index.ts'
 import { createUser } from './create-user.ts'
 import { removeEmail, saveEmail } from './edit-addresses.ts'
 import { editUser } from './edit-user.ts'
+import { endAllSessions } from './end-all-sessions.ts'
 import { exportUsers } from './export-users.ts'
 import { inspectUser, listUsers, lookUpUser, requireUser, type UserName } from './find-users.ts'
 import { inviteUser, listOpenInvitations, withdrawInvitation } from './invite-users.ts'
-import {
-  activateUser,
-  deactivateUser,
-  deleteUser,
-  disconnectProvider,
-  endAllSessions,
-  endSessions,
-} from './manage-users.ts'
+import { activateUser, deactivateUser, deleteUser, disconnectProvider, endSessions } from './manage-users.ts'
 import { deleteApp, listApps, saveApp } from './provider-apps.ts'
 import { resetFactors, sendPasswordReset, setPassword, unlockUser } from './recover-account.ts'
 import { searchUsers } from './search-users.ts'

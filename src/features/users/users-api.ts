@@ -57,7 +57,7 @@ export interface Users<SiteUser = User> {
   disconnectProvider(name: UserName, accountId: number): Promise<ProviderAccount>
   /** Ends one session, or all of them. Returns how many ended. */
   endSessions(name: UserName, sessionId?: number): Promise<number>
-  /** Logs everyone out, with their tokens and half-finished logins. Returns how many sessions ended. */
+  /** Does what `endSessions` does, for everyone. Returns how many logins ended. */
   endAllSessions(): Promise<number>
   /** Ends the user's sessions, and refuses their logins from now on. */
   deactivate(name: UserName): Promise<SiteUser>

@@ -2,11 +2,10 @@ import type { App } from '../../core/app.ts'
 import type { Login } from '../../core/login/pending.ts'
 import type { Fault } from '../../core/refusal.ts'
 import type { SignedInVisit } from '../../core/visit.ts'
+import type { Awaitable } from '../../platform/awaitable.ts'
 import type { Reply } from '../endpoint.ts'
 import type { HttpVisit } from '../http-visit.ts'
 import type { FormField } from './form.ts'
-
-type Awaitable<Value> = Value | Promise<Value>
 
 /** A template to render. Each `Form` among the context's own values is translated. */
 export interface View {
@@ -64,8 +63,8 @@ export interface PageDeclaration<Access extends keyof Visitors> {
   announce?(visit: HttpVisit, login: Login): Promise<void>
   /** What a script is told besides: the form after a POST that succeeded, and data for whoever is signed in. */
   ajax?: { fields(app: App, input: PageInput): FormField[]; data?(visit: SignedInVisit): Promise<unknown> }
-  /** Offers this page to whoever must prove again who they are. */
-  reauthentication?: { label: string; isOffered(visit: SignedInVisit): Awaitable<boolean> }
+  /** Offers this page to whoever must prove again who they are, and may do so by that flow. */
+  reauthentication?: { label: string; flow: string; isOffered?(visit: SignedInVisit): Awaitable<boolean> }
   /** Lists it in the account menu, where it also stands for the pages below `covers`. */
   menu?: { label: string; order: number; covers?: string; isShown?(visit: SignedInVisit): boolean }
   /** For a POST from another site, such as a provider's, which must prove itself in another way. */

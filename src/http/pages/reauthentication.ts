@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { listReauthenticators } from '../../core/login/reauthentication.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { defineSlot } from '../../core/sessions/slots.ts'
 import { publicPath } from '../../core/site.ts'
@@ -25,9 +26,11 @@ const interruptedPost = defineSlot('interrupted-post', interruptedSchema)
 export async function listReauthenticationPages(visit: SignedInVisit): Promise<{ url: string; description: string }[]> {
   const { app } = visit
   const translator = await app.languages.translator(visit.language)
+  const flows = await listReauthenticators(visit)
   const offered: { url: string; description: string }[] = []
   for (const { path, reauthentication } of pagesOf(app)) {
-    if (!reauthentication || !(await reauthentication.isOffered(visit))) continue
+    if (!reauthentication || !flows.some(({ id }) => id === reauthentication.flow)) continue
+    if ((await reauthentication.isOffered?.(visit)) === false) continue
     offered.push({ url: publicPath(app, path), description: translator.translate(reauthentication.label) })
   }
   return offered

@@ -1,11 +1,11 @@
 import { perApp } from '../../core/app.ts'
-import { publicPath, siteContext, siteOf } from '../../core/site.ts'
+import { publicPath, requestedPath, siteContext } from '../../core/site.ts'
 import { userContext } from '../../core/users/user.ts'
 import { isSignedIn } from '../../core/visit.ts'
 import { renderHtmlPage } from '../../platform/html-page.ts'
 import type { Translator } from '../../platform/i18n/index.ts'
 import { themeAssets } from '../../platform/static-files.ts'
-import { markSafe } from '../../platform/templates/index.ts'
+import { escapeHtml, markSafe } from '../../platform/templates/index.ts'
 import { maskedCsrfToken } from '../csrf.ts'
 import type { Reply } from '../endpoint.ts'
 import { featuresOf } from '../feature.ts'
@@ -24,9 +24,8 @@ const assetsOf = perApp((app) => themeAssets(publicPath(app, STATIC_PATH)))
 
 /** The page that was asked for, as the browser names it. */
 export function ownLink(visit: HttpVisit): { path: string; full_path: string } {
-  const { prefix } = siteOf(visit.app)
   const { pathname, search } = visit.url
-  const path = pathname.startsWith(`${prefix}/`) ? pathname : prefix + pathname
+  const path = requestedPath(visit.app, pathname)
   return { path, full_path: path + search }
 }
 
@@ -88,10 +87,7 @@ function redirectContext({ next, userType, invitation }: Partial<PageInput>): Re
   const carried = Object.entries({ next, user_type: userType, invitation }).flatMap(
     ([name, value]): [string, string][] => (value ? [[name, value]] : []),
   )
-  const inputs = carried.map(([name, value]) => {
-    const escaped = value.replaceAll(/[&<>"']/g, (sign) => `&#${sign.charCodeAt(0)};`)
-    return `<input type="hidden" name="${name}" value="${escaped}">`
-  })
+  const inputs = carried.map(([name, value]) => `<input type="hidden" name="${name}" value="${escapeHtml(value)}">`)
   return {
     redirect_field_name: 'next',
     redirect_field_value: next,

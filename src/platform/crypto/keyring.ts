@@ -9,6 +9,8 @@ export interface Keyring {
   seal(purpose: string, value: unknown): string
   /** The sealed value, or undefined if no key opens it for this purpose. */
   unseal(purpose: string, sealed: string): unknown
+  /** The value sealed with the present key. Undefined if it is already, or if no key opens it. */
+  reseal(purpose: string, sealed: string): string | undefined
   /** A keyed hash, for secrets that are short enough to be guessed from a plain one. */
   digest(purpose: string, text: string): string
   /** What `digest` gives now, and what it gave under each fallback. */
@@ -32,6 +34,14 @@ export function createKeyring(secretKey: string, fallbacks: string[]): Keyring {
       for (const key of keysFor('seal', purpose)) {
         const json = decrypt(key, sealed)
         if (json !== undefined) return JSON.parse(json)
+      }
+      return undefined
+    },
+    reseal(purpose, sealed) {
+      const [present, ...earlier] = keysFor('seal', purpose)
+      for (const key of earlier.filter((each) => !each.equals(present))) {
+        const json = decrypt(key, sealed)
+        if (json !== undefined) return encrypt(present, json)
       }
       return undefined
     },

@@ -4,10 +4,10 @@ import { errorCode, type Log } from '../log.ts'
 import type { Database } from './database.ts'
 
 /** Rejects unless the database answers. Drivers' own messages name neither the database nor the setting. */
-export async function openDatabase<Tables>(url: string, log: Log): Promise<Database<Tables>> {
+export async function openDatabase<Tables>(url: string, log: Log, patienceSeconds: number): Promise<Database<Tables>> {
   let database: Database<Tables> | undefined
   try {
-    database = await connect<Tables>(url, log)
+    database = await connect<Tables>(url, log, patienceSeconds)
     await sql`select 1`.execute(database.db)
     return database
   } catch (cause) {
@@ -19,13 +19,13 @@ export async function openDatabase<Tables>(url: string, log: Log): Promise<Datab
   }
 }
 
-async function connect<Tables>(url: string, log: Log): Promise<Database<Tables>> {
+async function connect<Tables>(url: string, log: Log, patienceSeconds: number): Promise<Database<Tables>> {
   if (url.startsWith('sqlite:')) {
     const { openSqlite } = await import('./sqlite.ts')
     return openSqlite(sqlitePath(url))
   }
   const { openPostgres } = await import('./postgres.ts')
-  return openPostgres(url, log)
+  return openPostgres(url, log, patienceSeconds)
 }
 
 /** `sqlite:PATH`. In the URL-like spelling `sqlite://PATH` the two slashes are not part of the path. */

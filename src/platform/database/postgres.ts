@@ -6,29 +6,19 @@ import type { Database } from './database.ts'
 
 const DEADLOCK = '40P01'
 
-export function openPostgres<Tables>(url: string, log: Log): Database<Tables> {
-  // Ids, counts and times in milliseconds all fit a number. Set per pool, so that a host's own `pg` is left alone.
-  const types = new pg.TypeOverrides()
-  types.setTypeParser(pg.types.builtins.INT8, Number)
-
-  const pool = new pg.Pool({ connectionString: url, types, connectionTimeoutMillis: 5000, keepAlive: true })
-  pool.on('error', (error) => log.warn({ error: describeError(error) }, 'PostgreSQL closed an idle connection'))
-  // A connection that breaks while it is lent out also fails its query. Unheard, the event would end the process.
-  pool.on('connect', (client) => client.on('error', () => {}))
-
+/** `patienceSeconds` is how long a query, or a brief transaction, may take. */
+export function openPostgres<Tables>(url: string, log: Log, patienceSeconds: number): Database<Tables> {
+  const pool = openPool(url, log)
+  cutWhenOverdue(pool, patienceSeconds)
   const db = new Kysely<Tables>({ dialect: new PostgresDialect({ pool }) })
 
   return {
     dialect: 'postgres',
     db,
-    async transaction(work) {
-      for (let triesLeft = 2; ; triesLeft--) {
-        try {
-          return await db.transaction().execute(work)
-        } catch (error) {
-          if (triesLeft === 0 || errorCode(error) !== DEADLOCK) throw error
-        }
-      }
+    async transaction(work, kind = 'brief') {
+      if (kind === 'brief') return retryOnDeadlock(db, work)
+      const unlimited = new Kysely<Tables>({ dialect: new PostgresDialect({ pool: openPool(url, log) }) })
+      return retryOnDeadlock(unlimited, work).finally(() => unlimited.destroy())
     },
     async lock(transaction, name) {
       await sql`select pg_advisory_xact_lock(hashtextextended(${`anteroom:${name}`}, 0))`.execute(transaction)
@@ -39,5 +29,43 @@ export function openPostgres<Tables>(url: string, log: Log): Database<Tables> {
       return async (...values: unknown[]) => (await pool.query<Row>({ name, text, values, rowMode: 'array' })).rows[0]
     },
     close: () => pool.end(),
+  }
+}
+
+function openPool(url: string, log: Log): pg.Pool {
+  // Ids, counts and times in milliseconds all fit a number. Set per pool, so that a host's own `pg` is left alone.
+  const types = new pg.TypeOverrides()
+  types.setTypeParser(pg.types.builtins.INT8, Number)
+
+  const timeouts = { connectionTimeoutMillis: 5000, keepAlive: true, keepAliveInitialDelayMillis: 10_000 }
+  const pool = new pg.Pool({ connectionString: url, types, ...timeouts })
+  pool.on('error', (error) => log.warn({ error: describeError(error) }, 'PostgreSQL closed an idle connection'))
+  // A connection that breaks while it is lent out also fails its query. Unheard, the event would end the process.
+  pool.on('connect', (client) => client.on('error', () => {}))
+  return pool
+}
+
+/**
+ * A server that has gone silent, as after a failover, would hold each of the pool's connections until TCP gives up.
+ * The driver's own `query_timeout` fails the query, but hands the stuck connection to the next.
+ */
+function cutWhenOverdue(pool: pg.Pool, patienceSeconds: number): void {
+  const deadlines = new WeakMap<pg.PoolClient, NodeJS.Timeout>()
+  pool.on('acquire', (client) => {
+    deadlines.set(client, setTimeout(() => client.connection.stream.destroy(), patienceSeconds * 1000).unref())
+  })
+  pool.on('release', (_, client) => clearTimeout(deadlines.get(client)))
+}
+
+async function retryOnDeadlock<Tables, Result>(
+  db: Kysely<Tables>,
+  work: (db: Kysely<Tables>) => Promise<Result>,
+): Promise<Result> {
+  for (let triesLeft = 2; ; triesLeft--) {
+    try {
+      return await db.transaction().execute(work)
+    } catch (error) {
+      if (triesLeft === 0 || errorCode(error) !== DEADLOCK) throw error
+    }
   }
 }

@@ -1,5 +1,5 @@
 import { createTransport } from 'nodemailer'
-import { Undeliverable } from '../outbox/outbox.ts'
+import { Undeliverable } from '../outbox/sender.ts'
 import type { Mail } from './transport.ts'
 
 /** `smtp://` uses STARTTLS when the server offers it, `smtp+tls://` insists on it, and `smtps://` starts with TLS. */

@@ -21,7 +21,6 @@ export function dummyApp(settings: ProviderSettings, formUrl: string): ProviderA
     path: 'dummy',
     supportsRedirect: true,
     supportsToken: true,
-    formPost: false,
     openidConfigurationUrl: undefined,
     sentOnce: [],
     begin: async ({ state }) => ({ url: `${formUrl}?state=${state}`, attempt: { appId: 'dummy', clientId: '' } }),

@@ -32,15 +32,14 @@ export async function verifyIdToken(client: Client, token: string, nonce?: strin
   return isObject(claims) ? claims : refuse('its claims are not JSON')
 }
 
+/** A token with no `jti` is known by its claims, and not by its signature, of which others can make variants. */
 export function replayGuard(claims: JsonObject): Pick<TokenLogin, 'replay'> {
   const jti = asText(claims.jti)
-  if (jti === undefined) return {}
-
   const id = createHash('sha256')
-    .update(JSON.stringify([claims.iss, jti]))
+    .update(JSON.stringify([claims.iss, jti ?? claims]))
     .digest('base64url')
   const expiresAt = Math.ceil(Number(claims.exp) + CLOCK_SKEW_SECONDS) * 1000
-  return { replay: { id, expiresAt: Math.min(expiresAt, Number.MAX_SAFE_INTEGER) } }
+  return { replay: { id, hasJti: jti !== undefined, expiresAt: Math.min(expiresAt, Number.MAX_SAFE_INTEGER) } }
 }
 
 /** A key set holds public keys only, so `none` and the HMAC algorithms find no key. */

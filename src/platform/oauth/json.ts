@@ -1,25 +1,21 @@
+import { parseJsonExactly } from '../exact-json.ts'
+import { isRecord } from '../is-record.ts'
+
 export type Json = string | number | boolean | null | Json[] | JsonObject
 export type JsonObject = { [key: string]: Json | undefined }
 
-const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?/g
-
-/** Parses JSON, or gives undefined. Integers past 2^53 become strings: rounded, two people's ids would be one. */
+/** Undefined for text that is not JSON. */
 export function parseJson(source: string): Json | undefined {
   try {
-    // Parsed as it is first, because the pattern takes linear time only on valid JSON.
-    const value: Json = JSON.parse(source)
-    return /\d{16}/.test(source) ? JSON.parse(source.replace(STRING_OR_NUMBER, quoteIfUnsafe)) : value
+    // The parser gives nothing but these types.
+    return parseJsonExactly(source) as Json
   } catch {
     return undefined
   }
 }
 
-function quoteIfUnsafe(token: string): string {
-  return /^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token)) ? `"${token}"` : token
-}
-
 export function isObject(value: unknown): value is JsonObject {
-  return typeof value === 'object' && value !== null && !Array.isArray(value)
+  return isRecord(value)
 }
 
 /** Reads `a.0.b`. `*` is the first key or item, `a|b` falls back, and a key that has dots in it is found too. */

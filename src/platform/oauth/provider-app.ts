@@ -35,8 +35,6 @@ export interface ProviderApp {
   path: string
   supportsRedirect: boolean
   supportsToken: boolean
-  /** The callback is a cross-site POST, so it comes without SameSite cookies. */
-  formPost: boolean
   openidConfigurationUrl: string | undefined
   /** Keys of the profile that come with the first login alone. */
   sentOnce: string[]
@@ -94,8 +92,8 @@ export interface ProviderLogin {
 }
 
 export interface TokenLogin extends ProviderLogin {
-  /** For an ID token with a `jti`. The caller keeps `id` until `expiresAt` (epoch ms), and refuses it a second time. */
-  replay?: { id: string; expiresAt: number }
+  /** For an ID token. To take it only once, keep `id` until `expiresAt` (epoch ms). */
+  replay?: { id: string; hasJti: boolean; expiresAt: number }
 }
 
 export interface Tokens {

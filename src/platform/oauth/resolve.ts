@@ -115,7 +115,6 @@ function present(config: AppConfig, { record, shared }: AppSource, options: AppO
     path: pathOf(config, options),
     supportsRedirect: definition.redirect ?? true,
     supportsToken: Boolean(discoveryUrl || jwksUrl || accessTokenAudience || config.trustAccessToken),
-    formPost: config.formPost,
     openidConfigurationUrl: discoveryUrl && discoveryDocumentUrl(fill(discoveryUrl, app)),
     sentOnce: definition.sentOnce ?? [],
     begin: (input) => run((login) => login.begin(client, input)),

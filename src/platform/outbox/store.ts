@@ -26,7 +26,7 @@ export async function insertMessage(db: Db, channel: string, payload: string): P
 /** Takes the oldest due messages for this process alone, until `leasedUntil`. */
 export async function leaseDueMessages(
   db: Db,
-  options: { channels: string[]; count: number; leasedUntil: number },
+  options: { channel: string; count: number; leasedUntil: number },
 ): Promise<OutboxRow[]> {
   const now = Date.now()
   // A read first, so that an idle outbox takes no write lock.
@@ -35,7 +35,7 @@ export async function leaseDueMessages(
     .select('id')
     .where('due_at', '<=', now)
     .where('leased_until', '<=', now)
-    .where('channel', 'in', options.channels)
+    .where('channel', '=', options.channel)
     .orderBy('due_at')
     .orderBy('id')
     .limit(options.count)
@@ -70,9 +70,14 @@ export async function postponeMessage(db: Db, id: number, dueAt: number): Promis
   await db.updateTable('anteroom_outbox').set({ due_at: dueAt, leased_until: 0 }).where('id', '=', id).execute()
 }
 
-export async function makeAllDue(db: Db): Promise<void> {
+export async function makeAllDue(db: Db, channel: string): Promise<void> {
   const now = Date.now()
-  await db.updateTable('anteroom_outbox').set({ due_at: now }).where('due_at', '>', now).execute()
+  await db
+    .updateTable('anteroom_outbox')
+    .set({ due_at: now })
+    .where('channel', '=', channel)
+    .where('due_at', '>', now)
+    .execute()
 }
 
 export async function deleteMessage(db: Db, id: number): Promise<void> {

@@ -3,7 +3,7 @@ import type { Library } from './library.ts'
 import { type Sources, scanSources, type TemplateSource } from './sources.ts'
 
 export { TemplateError } from './error.ts'
-export { markSafe } from './markup.ts'
+export { escapeHtml, markSafe } from './markup.ts'
 export { printedBy } from './printable.ts'
 export type { TemplateSource } from './sources.ts'
 

@@ -11,8 +11,6 @@ const LONGEST_OBJECT = 64 << 20
 const FILLER = ' \t\r\n,\ufeff\x1a'
 /** Whole strings and what lies between them, which a pattern passes over far faster than a loop. */
 const UP_TO_A_BRACE = /[^"{}]*(?:"[^"\\\n]*(?:\\.[^"\\\n]*)*"[^"{}]*)*/y
-/** Spelt out, since that lets the search skip ahead. */
-const SIXTEEN_DIGITS = new RegExp('\\d'.repeat(16))
 
 /**
  * Cuts a JSON array of objects, or JSON Lines, into its objects, a batch for each chunk. It only finds where each
@@ -77,12 +75,4 @@ function countLineEnds(text: string, from: number, to: number): number {
   let count = 0
   for (let at = part.indexOf('\n'); at >= 0; at = part.indexOf('\n', at + 1)) count++
   return count
-}
-
-/** Like `JSON.parse`, but an integer that is too large for a number becomes its digits, and is not rounded. */
-export function parseJsonExactly(json: string): unknown {
-  if (!SIXTEEN_DIGITS.test(json)) return JSON.parse(json)
-  const quoteIfLarge = (token: string): string =>
-    /^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token)) ? `"${token}"` : token
-  return JSON.parse(json.replaceAll(/"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g, quoteIfLarge))
 }

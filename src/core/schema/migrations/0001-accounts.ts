@@ -31,7 +31,7 @@ const INDEXES = [
   'index anteroom_known_devices_expiry on anteroom_known_devices (expires_at)',
   'index anteroom_rate_hits_bucket on anteroom_rate_hits (bucket, at)',
   'index anteroom_rate_hits_expiry on anteroom_rate_hits (expires_at)',
-  'index anteroom_outbox_due on anteroom_outbox (due_at, id)',
+  'index anteroom_outbox_due on anteroom_outbox (channel, due_at, id)',
 ]
 
 async function createUsers({ createTable }: MigrationTools): Promise<void> {

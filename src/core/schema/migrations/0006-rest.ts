@@ -12,6 +12,7 @@ export const createRestTables: Migration = async ({ db }) => {
     .createTable('anteroom_rest_keys')
     .addColumn('digest', 'text', (column) => column.primaryKey())
     .addColumn('session_id', 'bigint', ownedBy('anteroom_sessions'))
+    .addColumn('renewed_at', 'bigint')
     .execute()
   await db.schema
     .createTable('anteroom_contested_addresses')

@@ -1,6 +1,7 @@
+import { parseJsonExactly } from '../../../platform/exact-json.ts'
 import type { ByteFile } from '../../../platform/text-files/bytes.ts'
 import { decode, detectEncoding } from '../../../platform/text-files/encoding.ts'
-import { type JsonObject, parseJsonExactly, splitJsonObjects } from '../../../platform/text-files/json-objects.ts'
+import { type JsonObject, splitJsonObjects } from '../../../platform/text-files/json-objects.ts'
 import { ImportError, type Values } from '../../bulk-import/index.ts'
 import type { Sink, TakeRow } from './source.ts'
 

@@ -1,6 +1,6 @@
 import pg from 'pg'
+import { parseJsonExactly } from '../../../platform/exact-json.ts'
 import { errorCode } from '../../../platform/log.ts'
-import { parseJsonExactly } from '../../../platform/text-files/json-objects.ts'
 import { ImportError, type Values } from '../../bulk-import/index.ts'
 import { BATCH_ROWS, quoteName, readDatabase, type Sink, type SourceDatabase, type SourceTable } from './source.ts'
 

@@ -33,8 +33,10 @@ export async function viewRecoveryCodes(visit: SignedInVisit): Promise<ViewedCod
   const { recoveryCodesShowOnce: showsOnce } = app.settings.mfa
   return transaction(visit, async ({ db, afterCommit }) => {
     const row = await requireCodes(db, await lockUser(db, user))
-    if (row.viewed_at === null) await updateFactor(db, row.id, { viewed_at: Date.now() })
-    if (showsOnce) afterCommit(() => app.background.run('Hashing recovery codes', () => hashCodes(app, row)))
+    if (!visit.isProbe) {
+      if (row.viewed_at === null) await updateFactor(db, row.id, { viewed_at: Date.now() })
+      if (showsOnce) afterCommit(() => app.background.run('Hashing recovery codes', () => hashCodes(app, row)))
+    }
 
     const codes = openCodes(app, row)
     const isHidden = (showsOnce && row.viewed_at !== null) || codes.some(isHash)

@@ -11,7 +11,7 @@ import { type Page, page } from '../../../http/pages/page.ts'
 import { goToReauthentication, reauthenticationContext } from '../../../http/pages/reauthentication.ts'
 import { resumeAfterReauthentication } from '../../../http/pages/run-page.ts'
 import { msg } from '../../../platform/i18n/index.ts'
-import { reauthenticateWithKey } from '../authenticate.ts'
+import { factorReauthenticator, reauthenticateWithKey } from '../authenticate.ts'
 import { factorContext } from '../factor-data.ts'
 import { keyForm, keyNameField, newKeyFields, orBackToIndex, postedKey, showAdded } from '../page-parts.ts'
 import { findKey, listKeys, removeKeys, renameKey } from './manage-keys.ts'
@@ -89,7 +89,11 @@ export const keyPages: Page[] = [
     path: `${LIST_PATH}reauthenticate/`,
     name: 'mfa_reauthenticate_webauthn',
     access: 'signed-in',
-    reauthentication: { label: msg('Use a security key or passkey'), isOffered: hasKeys },
+    reauthentication: {
+      label: msg('Use a security key or passkey'),
+      flow: factorReauthenticator.id,
+      isOffered: hasKeys,
+    },
     async show(visit, input) {
       if (!(await hasKeys(visit))) return goToReauthentication(visit, input.next)
       const context = {
