@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
 import { makeFolder } from '../support/files.ts'
-import { freePort } from '../support/network.ts'
+import { freePort } from '../support/ports.ts'
 import { runAnteroom } from '../support/processes.ts'
 import { DJANGO_KEY, session, toJsonLines, user } from './django-site.ts'
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest'
 import { expectAccessible, openTab } from '../support/chromium.ts'
 import { makeFolder } from '../support/files.ts'
-import { freePort } from '../support/network.ts'
+import { freePort } from '../support/ports.ts'
 import { EXECUTABLE, PROJECT, startNode } from '../support/processes.ts'
 import { VERIFY_BY_CODE, VERIFY_BY_LINK } from '../support/settings.ts'
 import { PASSWORD, SECRET_KEY, serveSite } from '../support/site.ts'

@@ -4,7 +4,7 @@ import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { createPublisher } from '../../src/render/index.ts'
 import { eventually } from '../support/mailbox.ts'
-import { freePort } from '../support/network.ts'
+import { freePort } from '../support/ports.ts'
 import { openPair, SECRET, STORES, storeUrlFor } from './pair.ts'
 
 const ADA = { cookie: 'sessionid=ada' }

@@ -1,6 +1,7 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { z } from 'zod'
-import { freePort, listenOnLoopback } from '../support/network.ts'
+import { listenOnLoopback } from '../support/network.ts'
+import { freePort } from '../support/ports.ts'
 import { openPair, SECRET } from './pair.ts'
 
 const COOKIE = 'sessionid=ada-session'

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
 import { eventually } from '../support/mailbox.ts'
-import { freePort } from '../support/network.ts'
+import { freePort } from '../support/ports.ts'
 import { VERIFY_BY_CODE } from '../support/settings.ts'
 import { openSite, PASSWORD } from '../support/site.ts'
 import { startSmtp } from '../support/smtp.ts'

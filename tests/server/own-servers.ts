@@ -7,7 +7,7 @@ import { dirname, join } from 'node:path'
 import { onTestFinished } from 'vitest'
 import { makeFolder } from '../support/files.ts'
 import { eventually } from '../support/mailbox.ts'
-import { freePort } from '../support/network.ts'
+import { freePort } from '../support/ports.ts'
 import { POSTGRES_SERVER, REDIS_SERVER } from '../support/services.ts'
 
 async function startUntilReady(program, args, options, lastSignal) {

@@ -5,7 +5,7 @@ import { promisify } from 'node:util'
 import { expect, test } from 'vitest'
 import { AppClient } from '../support/clients.ts'
 import { makeFolder } from '../support/files.ts'
-import { freePort } from '../support/network.ts'
+import { freePort } from '../support/ports.ts'
 import { PROJECT, startNode } from '../support/processes.ts'
 import { PASSWORD, SECRET_KEY } from '../support/site.ts'
 

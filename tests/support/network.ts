@@ -13,11 +13,3 @@ export async function listenOnLoopback(listener) {
   const { port } = server.address()
   return { server, port, origin: `http://localhost:${port}` }
 }
-
-export async function freePort() {
-  const probe = createServer()
-  await once(probe.listen(0, '127.0.0.1'), 'listening')
-  const { port } = probe.address()
-  await once(probe.close(), 'close')
-  return port
-}

@@ -5,7 +5,7 @@ import { onTestFinished } from 'vitest'
 import { AppClient, BrowserClient } from './clients.ts'
 import { makeFolder } from './files.ts'
 import { eventually } from './mailbox.ts'
-import { freePort } from './network.ts'
+import { freePort } from './ports.ts'
 import { createStorage, SECRET_KEY } from './site.ts'
 
 export const PROJECT = fileURLToPath(new URL('../..', import.meta.url))

@@ -29,7 +29,11 @@ function isExecutable(path) {
 }
 
 export const CHROMIUM = process.env.TEST_CHROMIUM ?? findProgram('chromium', 'chromium-browser', 'google-chrome')
-export const NGINX = findProgram('nginx')
+export const PROXY_PROGRAMS = {
+  nginx: findProgram('nginx'),
+  caddy: findProgram('caddy'),
+  traefik: findProgram('traefik'),
+}
 export const POSTGRES_SERVER = findProgram('postgres')
 export const REDIS_SERVER = findProgram('redis-server')
 
@@ -39,7 +43,9 @@ const SERVICES = {
   'postgres-server': [POSTGRES_SERVER, "needs PostgreSQL's postgres and initdb on the PATH"],
   'redis-server': [REDIS_SERVER, 'needs redis-server on the PATH'],
   chromium: [CHROMIUM, 'needs Chromium: put it on the PATH, or set TEST_CHROMIUM'],
-  nginx: [NGINX, 'needs nginx on the PATH'],
+  nginx: [PROXY_PROGRAMS.nginx, 'needs nginx on the PATH'],
+  caddy: [PROXY_PROGRAMS.caddy, 'needs caddy on the PATH'],
+  traefik: [PROXY_PROGRAMS.traefik, 'needs traefik on the PATH'],
 }
 
 /** Skips the test, and says why, if one of the services is missing. */
