@@ -5,7 +5,9 @@ import { applyLoad, httpRequest } from './support/load.ts'
 import { interleave, printRatio } from './support/rounds.ts'
 import { newSqliteUrl, PASSWORD, PATHS, PROGRAMS, startServer } from './support/servers.ts'
 
-const SOAK_SLICES = 12
+/** SQLite's page caches, which have a limit, fill during the first third. */
+const SOAK_VISITORS = 90_000
+const MOST_SLICES = 120
 
 const idleMb = { anteroom: [] as number[], betterAuth: [] as number[] }
 
@@ -35,15 +37,15 @@ async function soak(): Promise<void> {
     })
 
   const samples: number[] = []
-  for (let slice = 0; slice < SOAK_SLICES; slice++) {
+  while (count < SOAK_VISITORS && samples.length < MOST_SLICES) {
     await applyLoad({ port: server.port, next, expected: /^HTTP\/1.1 (200|40[01])/, connections: 8, seconds: 10 })
     samples.push(server.residentMb())
   }
-  const third = SOAK_SLICES / 3
+  const third = Math.floor(samples.length / 3)
   printRatio(
     `Soak of ${count} visitors, last third to middle`,
     samples.slice(-third),
-    samples.slice(third, -third),
+    samples.slice(-2 * third, -third),
     'MB',
   )
 }

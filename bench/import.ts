@@ -8,18 +8,21 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import pg from 'pg'
 import * as django from '../tests/import/django-site.ts'
+import { createPostgresDatabase, POSTGRES_URL } from '../tests/support/services.ts'
+import { percentile } from './support/rounds.ts'
 
 const EXECUTABLE = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url))
-const POSTGRES_URL = process.env.TEST_POSTGRES_URL
+const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 3)
 const GOALS = { usersPerSecond: 5000, peakMb: 300, growth: 1.25 }
 /** Below this, start-up hides the rate. */
 const JUDGED_FROM_USERS = 100_000
+/** The goals are for each kind of source. Into PostgreSQL, the server's own work sets the pace. */
+const isJudged = (kind: string, users: number): boolean => users >= JUDGED_FROM_USERS && !kind.endsWith('-to-postgres')
 const [count = '200000', ...chosen] = process.argv.slice(2)
 
 const folder = mkdtempSync(join(tmpdir(), 'anteroom-bench-'))
-const schemas: string[] = []
+const schemas: { drop(): Promise<unknown> }[] = []
 
 /** Everyone has an address. One in 4 has a session, in 5 a provider, in 10 a group or a key, in 20 a second factor. */
 function makeSite(users: number) {
@@ -55,19 +58,10 @@ function toCsv(site: Site): string {
     .join('\n')
 }
 
-async function administer(statement: string): Promise<void> {
-  const client = new pg.Client(POSTGRES_URL)
-  await client.connect()
-  await client.query(statement).finally(() => client.end())
-}
-
 async function createSchema(): Promise<string> {
-  const name = `bench_${randomUUID().replaceAll('-', '')}`
-  await administer(`create schema ${name}`)
-  schemas.push(name)
-  const url = new URL(POSTGRES_URL ?? '')
-  url.searchParams.set('options', `-c search_path=${name}`)
-  return url.href
+  const schema = await createPostgresDatabase('bench')
+  schemas.push(schema)
+  return schema.url
 }
 
 const fromPostgres = async (site: Site): Promise<string> => django.writePostgres(await createSchema(), site)
@@ -80,11 +74,10 @@ const SOURCES: Record<string, (site: Site) => string | Promise<string>> = {
 }
 
 /** Linux starts a child's `maxRSS` at the size of its parent, so there the peak is read from the process's own status. */
-const REPORT_USAGE = `import { existsSync, readFileSync, writeFileSync } from 'node:fs'
+const REPORT_PEAK = `import { existsSync, readFileSync, writeFileSync } from 'node:fs'
 process.on('exit', () => {
-  const { userCPUTime, systemCPUTime, maxRSS } = process.resourceUsage()
   const status = existsSync('/proc/self/status') ? readFileSync('/proc/self/status', 'utf8') : ''
-  writeFileSync('usage.json', JSON.stringify([userCPUTime + systemCPUTime, /VmHWM:\\s*(\\d+)/.exec(status)?.[1] ?? maxRSS]))
+  writeFileSync('peak', /VmHWM:\\s*(\\d+)/.exec(status)?.[1] ?? String(process.resourceUsage().maxRSS))
 })`
 
 async function measure(kind: string, source: string, users: number) {
@@ -94,36 +87,46 @@ async function measure(kind: string, source: string, users: number) {
     DATABASE_URL: kind.endsWith('-to-postgres') ? await createSchema() : `sqlite:${randomUUID()}.sqlite3`,
   }
   const command = kind === 'csv' ? ['users', 'import'] : ['import', 'django']
-  const args = ['--import', save('usage.mjs', REPORT_USAGE), EXECUTABLE, ...command, source, '--strict']
+  const args = ['--import', save('peak.mjs', REPORT_PEAK), EXECUTABLE, ...command, source, '--strict']
   const startedAt = performance.now()
   const report = execFileSync(process.execPath, args, { cwd: folder, env, encoding: 'utf8', stdio: 'pipe' })
   const seconds = (performance.now() - startedAt) / 1000
   if (!new RegExp(`^users +${users}$`, 'm').test(report)) throw new Error(`Not all users came over:\n${report}`)
 
-  const [cpuMicroseconds, peakKib] = JSON.parse(readFileSync(join(folder, 'usage.json'), 'utf8'))
-  return { seconds, cpuSeconds: cpuMicroseconds / 1e6, peakMb: (peakKib * 1024) / 1e6 }
+  const peakKib = Number(readFileSync(join(folder, 'peak'), 'utf8'))
+  return { usersPerSecond: users / seconds, peakMb: (peakKib * 1024) / 1e6 }
 }
 
 try {
   const users = Number(count)
   const quarter = Math.ceil(users / 4)
   const [smallSite, wholeSite] = [makeSite(quarter), makeSite(users)]
-  const results: Record<string, Record<string, number | boolean>> = {}
+  const results: Record<string, Record<string, number | string | boolean>> = {}
 
   for (const [kind, write] of Object.entries(SOURCES)) {
     if (chosen.length > 0 && !chosen.includes(kind)) continue
-    const small = await measure(kind, await write(smallSite), quarter)
-    const whole = await measure(kind, await write(wholeSite), users)
-    const growth = whole.seconds / users / (small.seconds / quarter)
-    const isMet = users / whole.seconds >= GOALS.usersPerSecond && whole.peakMb < GOALS.peakMb && growth < GOALS.growth
+    const [smallSource, wholeSource] = [await write(smallSite), await write(wholeSite)]
+    const rounds = []
+    for (let round = 0; round < ROUNDS; round++) {
+      const small = await measure(kind, smallSource, quarter)
+      const whole = await measure(kind, wholeSource, users)
+      rounds.push({ ...whole, growth: small.usersPerSecond / whole.usersPerSecond })
+    }
+
+    const rates = rounds.map(({ usersPerSecond }) => Math.round(usersPerSecond))
+    const rate = percentile(rates, 0.5)
+    const growth = percentile(
+      rounds.map((round) => round.growth),
+      0.5,
+    )
+    const peakMb = Math.max(...rounds.map((round) => round.peakMb))
+    const isMet = rate >= GOALS.usersPerSecond && peakMb < GOALS.peakMb && growth < GOALS.growth
     results[kind] = {
-      'users/s': Math.round(users / whole.seconds),
-      'users/CPU s': Math.round(users / whole.cpuSeconds),
-      'peak MB': Math.round(whole.peakMb),
-      'at ¼: MB': Math.round(small.peakMb),
+      'users/s': rate,
+      range: `${Math.min(...rates)} to ${Math.max(...rates)}`,
+      'peak MB': Math.round(peakMb),
       'time a user ÷ at ¼': Number(growth.toFixed(2)),
-      'CPU a user ÷ at ¼': Number((whole.cpuSeconds / users / (small.cpuSeconds / quarter)).toFixed(2)),
-      ...(users >= JUDGED_FROM_USERS && { 'meets goals': isMet }),
+      ...(isJudged(kind, users) && { 'meets goals': isMet }),
     }
   }
   console.log(`${users} users. Goals: ${GOALS.usersPerSecond} a second, under ${GOALS.peakMb} MB, and linear time.`)
@@ -131,5 +134,5 @@ try {
   if (Object.values(results).some((result) => result['meets goals'] === false)) process.exitCode = 1
 } finally {
   rmSync(folder, { recursive: true, force: true })
-  for (const name of schemas) await administer(`drop schema ${name} cascade`)
+  for (const schema of schemas) await schema.drop()
 }

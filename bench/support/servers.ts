@@ -2,10 +2,10 @@ import { execFileSync, spawn, spawnSync } from 'node:child_process'
 import { randomBytes } from 'node:crypto'
 import { once } from 'node:events'
 import { mkdtempSync, rmSync } from 'node:fs'
-import { createServer } from 'node:net'
 import { availableParallelism, tmpdir } from 'node:os'
 import { join, resolve } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
+import { freePort } from '../../tests/support/ports.ts'
 
 export const PROGRAMS = {
   anteroom: [resolve('dist/cli/main.js'), 'serve'],
@@ -63,14 +63,6 @@ export interface Server {
   origin: string
   residentMb(): number
   stop(): Promise<unknown>
-}
-
-async function freePort(): Promise<number> {
-  const probe = createServer()
-  await once(probe.listen(0, '127.0.0.1'), 'listening')
-  const { port } = Object(probe.address())
-  await once(probe.close(), 'close')
-  return port
 }
 
 /** Resolves once the server has answered a request for `probePath`. */
