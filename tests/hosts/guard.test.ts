@@ -146,6 +146,18 @@ describe('the guard', () => {
     expect(await statusesOf(root)).toEqual([403, 200, 200, 403, 200])
   })
 
+  test('shows a browser the way to verify its address', async () => {
+    const site = await openGuarded({ '/verified': { verifiedEmail: true } })
+    const browser = await site.signIn(await site.createUser({ isEmailVerified: false }))
+
+    for (const path of ['/verified', '/_allauth/forward-auth?verified_email&redirect']) {
+      const page = await browser.get(path, PAGE)
+      expect(page).toHaveStatus(403)
+      expect(page.text).toContain('only for people who have verified their email address')
+      expect(page.text).toContain('href="/accounts/email/"')
+    }
+  })
+
   test('asks for a recent login by a flow or a page, and lets in afterwards', async () => {
     const site = await openGuarded({ '/billing': { recentLogin: true } })
     const browser = await site.signIn(await site.createUser())

@@ -55,9 +55,14 @@ export async function refuseOnPage(visit: HttpVisit, refusal: Refusal): Promise<
   const translator = await languages.translator(visit.language)
   const reasons = refusal.faults.map(({ message, values }) => translator.translate(message, values))
 
-  const isCsrf = refusal.has('csrf_token') || refusal.has('csrf_origin')
-  const own = isCsrf ? '403_csrf.html' : `${status}.html`
+  const own = templateFor(refusal)
   const { retryAfterSeconds: seconds } = refusal
   const context = { status, reasons, retry_after: seconds, retry_minutes: seconds && Math.ceil(seconds / 60) }
   return renderView(visit, { template: templates.has(own) ? own : 'error.html', context, status })
+}
+
+function templateFor(refusal: Refusal): string {
+  if (refusal.has('csrf_token') || refusal.has('csrf_origin')) return '403_csrf.html'
+  if (refusal.kind === 'forbidden' && refusal.has('unverified_email')) return 'account/verified_email_required.html'
+  return `${REFUSAL_STATUS[refusal.kind]}.html`
 }
