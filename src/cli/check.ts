@@ -18,7 +18,7 @@ export async function check({ deploy = false, mail }: { deploy?: boolean; mail?:
   for (const warning of deploy ? findDeploymentWarnings(settings) : []) terminalLog.warn({}, warning)
   for (const found of faults) terminalLog.error({}, found)
 
-  const app = await openApp(options)
+  const app = await openApp({ ...options, notices: options.notices?.filter((notice) => !faults.includes(notice)) })
   try {
     if (!deploy) requireMailIfNeeded(settings, terminalLog)
     const pending = await countPendingMigrations(app.database, MIGRATIONS)

@@ -32,7 +32,7 @@ export function findClientIp(app: App, request: Request, connection: Connection 
 const warnOfUnknownPeer = perApp(({ log }) => {
   log.warn(
     {},
-    'A request came with no client address, so all such share one rate limit. Pass it: auth.fetch(request, { ip }).',
+    'A request came with no client address, so all such share one rate limit. Pass it as in auth.fetch(request, { ip }), or behind a proxy set ALLAUTH_TRUSTED_PROXY_COUNT.',
   )
   return true
 })

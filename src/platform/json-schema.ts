@@ -1,13 +1,40 @@
 import { z } from 'zod'
 import { isRecord } from './is-record.ts'
 
-const HOLD_SCHEMAS = ['items', 'prefixItems', 'additionalProperties', 'allOf', 'anyOf', 'oneOf']
+const COMBINE_SCHEMAS = ['allOf', 'anyOf', 'oneOf']
+const HOLD_SCHEMAS = ['items', 'prefixItems', 'additionalProperties', ...COMBINE_SCHEMAS]
 const NAME_SCHEMAS = ['properties', 'patternProperties', '$defs', 'definitions']
 const IMPLIED_TYPES = {
   object: ['properties'],
   array: ['items'],
   string: ['minLength', 'maxLength', 'pattern', 'format'],
   number: ['minimum', 'maximum', 'exclusiveMinimum', 'exclusiveMaximum'],
+}
+
+export interface Subschema {
+  schema: Record<string, unknown>
+  /** Whether it describes a part of the value, such as an item, and not the whole. */
+  isPart: boolean
+}
+
+/** The schema itself, and all that it holds or refers to within `root`. */
+export function listSubschemas(start: unknown, root: unknown): Subschema[] {
+  const found: Subschema[] = []
+  function visit(schema: unknown, isPart: boolean): void {
+    if (!isRecord(schema) || found.some((seen) => seen.schema === schema && seen.isPart === isPart)) return
+    found.push({ schema, isPart })
+
+    const [, group = '', name = ''] = String(schema.$ref).split('/')
+    visit(Object(Object(root)[group])[name], isPart)
+    for (const keyword of HOLD_SCHEMAS) {
+      for (const inner of [schema[keyword]].flat()) visit(inner, isPart || !COMBINE_SCHEMAS.includes(keyword))
+    }
+    for (const inner of Object.values({ ...Object(schema.properties), ...Object(schema.patternProperties) })) {
+      visit(inner, true)
+    }
+  }
+  visit(start, false)
+  return found
 }
 
 export function compileJsonSchema(schema: Record<string, unknown>): z.ZodType {

@@ -29,8 +29,18 @@ async function evaluate(path: string): Promise<unknown> {
 
 /** The folder's `.env`, under the real environment. */
 export function withEnvironmentFile(folder: string, environment: Environment): Environment {
+  return { ...parseEnv(readEnvironmentFile(folder)), ...environment }
+}
+
+/** The names in the folder's `.env` whose value ends early, at a `#` that was hardly meant as a comment. */
+export function listCutVariables(folder: string): string[] {
+  const lines = readEnvironmentFile(folder).matchAll(/^[ \t]*(?:export )?(\w+)=(?!["'`])[^\s#]*#/gm)
+  return [...lines].map(([, name = '']) => name)
+}
+
+function readEnvironmentFile(folder: string): string {
   const path = resolve(folder, '.env')
-  return existsSync(path) ? { ...parseEnv(readText(path)), ...environment } : environment
+  return existsSync(path) ? readText(path) : ''
 }
 
 /** Adds the folder's `.env` to this process's environment, so that a settings file can read it too. */

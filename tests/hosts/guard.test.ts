@@ -224,10 +224,22 @@ describe('the guard', () => {
     })
   })
 
+  test('warns once if it is reached at another local address than BASE_URL', async () => {
+    const site = await openSite({ baseUrl: 'http://localhost:8000' })
+    const handler = site.auth.guard({}, () => new Response())
+    const warnings = () => site.logs.filter(({ message }) => message.includes('log in at BASE_URL'))
+
+    await handler(new Request('http://localhost:8000/', { headers: PAGE }))
+    expect(warnings()).toHaveLength(0)
+    for (const port of [3000, 3001]) await handler(new Request(`http://localhost:${port}/`, { headers: PAGE }))
+    expect(warnings()).toHaveLength(1)
+  })
+
   test('a faulty rule fails where it is written', async () => {
     const { auth } = await openSite(TYPES)
     const faulty = [
       [{ groups: 'editors' }, 'A rule has no "groups"; use group.'],
+      [new Request('http://localhost/'), 'guard(), not guard'],
       [{ group: undefined }, "The rule's group is wrong"],
       [{ staff: undefined }, "The rule's staff is wrong"],
       [{ permission: [] }, "The rule's permission is wrong"],

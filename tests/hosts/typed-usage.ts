@@ -8,7 +8,7 @@ import { forExpress } from '../../src/hosts/express.ts'
 import { forFastify } from '../../src/hosts/fastify.ts'
 import { forHono } from '../../src/hosts/hono.ts'
 import { forNode } from '../../src/hosts/node.ts'
-import { createAnteroom } from '../../src/index.ts'
+import { createAnteroom, loadSettings, type SettingsFile } from '../../src/index.ts'
 
 const auth = await createAnteroom({
   secretKey: '',
@@ -86,3 +86,15 @@ const found = await auth.users.find('ada')
 export const vat: string | undefined = found?.userType === 'shop' ? found.fields.vat : undefined
 // @ts-expect-error Only shops have one.
 export const anyVat = (await auth.users.search()).users[0]?.fields.vat
+
+const config = {
+  account: { userFields: { plan: z.enum(['free', 'gold']) }, userTypes: { shop: { fields: { vat: z.string() } } } },
+} satisfies SettingsFile
+const fromFile = await createAnteroom({
+  ...(await loadSettings<typeof config>()),
+  events: { 'user.signed_up': ({ user }) => void (user.fields.plan satisfies 'free' | 'gold') },
+})
+const visitor = (await fromFile.getSession(new Request('')))?.user
+if (visitor?.userType === 'shop') visitor.fields.vat satisfies string
+// @ts-expect-error There is no such field.
+visitor?.fields.age

@@ -1,6 +1,7 @@
 import Ajv from 'ajv/dist/2020.js'
 import { describe, expect, test } from 'vitest'
 import { z } from 'zod'
+import { z as z3 } from 'zod/v3'
 import { listEndpoints } from '../../src/http/router.ts'
 import { Refusal, refuse } from '../../src/index.ts'
 import { EVERYTHING_ON } from '../support/settings.ts'
@@ -115,6 +116,7 @@ describe("a host's own route", () => {
       [{ path: 'a', rateLimit: '5 a minute' }, 'needs a rateLimit'],
       [{ path: 'a', ratelimit: '5/m' }, 'unknown key "ratelimit"'],
       [{ path: 'a', body: note }, 'cannot take a body'],
+      [{ path: 'a', query: z3.object({}) }, 'needs as its query a schema of zod 4'],
     ]
     for (const [change, message] of faulty) expect(() => auth.route({ ...good, ...change })).toThrow(message)
   })

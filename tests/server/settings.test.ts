@@ -56,6 +56,22 @@ test('the environment wins over .env, and that over the settings file', async ()
   expect(await read({ PORT: '3' }, files)).toMatchObject({ port: 3, host: 'dotenv', site: { name: 'File' } })
 })
 
+test('a value that .env cuts at a "#" gets a warning', async () => {
+  const lines = [
+    'SITE_ACCENT_COLOR=#0a7d55',
+    'DJANGO_SECRET_KEY=abc#def',
+    'SITE_NAME="No#1"',
+    'PORT=1 # why',
+    'OURS=a#b',
+  ]
+  const { notices } = await read({}, { '.env': lines.join('\n') })
+
+  expect(notices).toEqual([
+    expect.stringMatching(/^SITE_ACCENT_COLOR in .env ends at its "#"/),
+    expect.stringMatching(/^DJANGO_SECRET_KEY in .env/),
+  ])
+})
+
 test('the names in old tutorials work, with a notice', async () => {
   const { account, notices } = await read({
     ACCOUNT_AUTHENTICATION_METHOD: 'email',

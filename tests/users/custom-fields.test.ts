@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest'
 import { z } from 'zod'
+import { z as z3 } from 'zod/v3'
 import { resolveSettings } from '../../src/core/settings/resolve.ts'
 import { PLAIN_SIGNUP } from '../support/settings.ts'
 import { openSite, PASSWORD, SECRET_KEY } from '../support/site.ts'
@@ -181,6 +182,24 @@ test('a field that is declared later has its default, and one that is dropped ke
   expect((await before.auth.users.find(user.id)).fields).toEqual({ pet: 'cat' })
 })
 
+test('a field stays closed to clients wherever its schema says so', async () => {
+  const userFields = {
+    plan: z.string().meta({ readOnly: true }).nullish(),
+    score: z.int().meta({ hidden: true }).nullable().default(null),
+    rank: z.string().meta({ id: 'Rank', readOnly: true, widget: 'stars' }).optional(),
+    tier: { anyOf: [{ type: 'string', readOnly: true }, { type: 'null' }], 'x-widget': 'stars' },
+  }
+  const site = await openSite({ account: { userFields } })
+  const user = await site.createUser()
+
+  const sent = { plan: 'gold', score: 9, rank: 'top', tier: 'gold' }
+  const { data } = await (await site.signIn(user)).patch('account/profile', sent)
+
+  expect(data.user).toMatchObject({ plan: null, rank: null, tier: null })
+  expect(data.user).not.toHaveProperty('score')
+  expect((await site.auth.users.find(user.id)).fields).toEqual({ score: null })
+})
+
 test.each([
   [{ is_staff: { type: 'boolean' } }, /ACCOUNT_USER_FIELDS\.is_staff .*taken by a built-in/],
   [{ 'a b': { type: 'string' } }, /starts with a letter/],
@@ -188,6 +207,15 @@ test.each([
   [{ born: z.date() }, /z\.iso\.date/],
   [{ age: { type: 'integer', default: 'old' } }, /default does not fit/],
   [{ age: 'integer' }, /JSON Schema fragments/],
+  [{ age: z3.number().int() }, /age is "a schema".*zod@4/],
+  [{ plan: { type: 'string', read_only: true } }, /"read_only" is not a keyword; use "readOnly"/],
+  [{ plan: { type: 'string', requierd: true } }, /use "required"/],
+  [{ plan: { type: 'string', serverOnly: true } }, /"serverOnly" is not a keyword of JSON Schema/],
+  [{ plan: { type: 'string', required: 'true' } }, /"required" is true or false/],
+  [{ plan: { type: 'string', hidden: 'no' } }, /"hidden" is true or false/],
+  [{ tags: { type: 'array', items: { maxlength: 3 } } }, /use "maxLength"/],
+  [{ plan: z.string().meta({ readonly: true }).nullable() }, /use "readOnly"/],
+  [{ team: z.object({ role: z.string().meta({ readOnly: true }) }) }, /not for a part of one/],
 ])('a faulty declaration stops the start, case %#', (userFields, message) => {
   expect(() =>
     resolveSettings({ secretKey: SECRET_KEY, baseUrl: 'http://localhost', account: { userFields } }),

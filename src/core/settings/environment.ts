@@ -7,7 +7,7 @@ import { environmentName, listSettings } from './schema.ts'
 const OWN_PREFIX = /^(ACCOUNT|ALLAUTH|HEADLESS|USERSESSIONS|MFA|SOCIALACCOUNT|CSRF|SESSION_(COOKIE|MAX))_/
 
 /** Without one of these a site starts all the same, on a default that nobody chose. */
-const EASILY_MISSED = ['DATABASE_URL', 'REDIS_URL', 'EMAIL_URL', 'TEMPLATE_DIRS']
+const EASILY_MISSED = ['DATABASE_URL', 'REDIS_URL', 'EMAIL_URL', 'TEMPLATE_DIRS', 'SITE_ACCENT_COLOR']
 
 const WORDS = new Map<string, boolean | null>([
   ...['true', 'yes', 'on', '1'].map((word) => [word, true] as const),
@@ -15,8 +15,14 @@ const WORDS = new Map<string, boolean | null>([
   ...['null', 'none'].map((word) => [word, null] as const),
 ])
 
-/** The settings that an environment holds, by path, and warnings of variables that look like settings but are none. */
-export function readEnvironment(environment: Record<string, string | undefined>): {
+/**
+ * The settings that an environment holds, by path, and warnings of variables that look like settings but are none.
+ * `cutNames` are those whose value in `.env` ends at a `#`.
+ */
+export function readEnvironment(
+  environment: Record<string, string | undefined>,
+  cutNames: string[] = [],
+): {
   values: Map<string, unknown>
   warnings: string[]
 } {
@@ -40,6 +46,9 @@ export function readEnvironment(environment: Record<string, string | undefined>)
   const warnings = Object.keys(environment)
     .filter((name) => !known.includes(name) && (OWN_PREFIX.test(name) || nearestName(name, unset)))
     .map((name) => `${name} is not a setting, and has no effect${didYouMean(nearestName(name, known))}`)
+  for (const name of cutNames.filter((each) => known.includes(each))) {
+    warnings.push(`${name} in .env ends at its "#", which starts a comment. Put the value in quotes.`)
+  }
   return { values, warnings }
 }
 

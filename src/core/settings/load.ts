@@ -1,12 +1,14 @@
 import {
   type Environment,
   findSettingsFile,
+  listCutVariables,
   loadEnvironmentFile,
   readSettingsFile,
   withEnvironmentFile,
 } from '../../platform/settings-files.ts'
+import type { FieldsIn, SiteSettings, TypesIn } from '../users/typed-user.ts'
 import { readEnvironment } from './environment.ts'
-import { flattenSettings, nestSettings, type SettingsInput } from './resolve.ts'
+import { flattenSettings, nestSettings, type SettingsFile, type SettingsInput } from './resolve.ts'
 
 interface Sources {
   /** Where `anteroom.config.ts` and `.env` are. @default the current folder */
@@ -26,7 +28,7 @@ export async function findSettings({ folder = process.cwd(), environment }: Sour
   const variables = environment ? withEnvironmentFile(folder, environment) : loadEnvironmentFile(folder)
   const file = findSettingsFile(folder, 'anteroom.config')
   const fromFile = flattenSettings(file ? await readSettingsFile(file) : {})
-  const { values, warnings } = readEnvironment(variables)
+  const { values, warnings } = readEnvironment(variables, listCutVariables(folder))
   return { values: new Map([...fromFile, ...values]), warnings, file }
 }
 
@@ -35,9 +37,19 @@ export async function findSettings({ folder = process.cwd(), environment }: Sour
  * over the one before.
  * @example const auth = await createAnteroom(await loadSettings())
  */
-export async function loadSettings(sources?: Sources): Promise<SettingsInput> {
+export function loadSettings(sources?: Sources): Promise<SettingsInput>
+/**
+ * The same, with the types of the fields and user types that the settings file declares.
+ * @example
+ * import type config from './anteroom.config.ts'
+ * const auth = await createAnteroom(await loadSettings<typeof config>())
+ */
+export function loadSettings<File extends SettingsFile>(
+  sources?: Sources,
+): Promise<SiteSettings<FieldsIn<File>, TypesIn<File>>>
+export async function loadSettings(sources?: Sources): Promise<object> {
   const { values, warnings } = await findSettings(sources)
   for (const warning of warnings) process.emitWarning(warning)
   // They are checked by `createAnteroom`, after the caller has had the chance to add some.
-  return nestSettings(values) as SettingsInput
+  return nestSettings(values)
 }

@@ -12,6 +12,9 @@ export type SettingsInput = z.input<typeof settingsSchema> & z.input<typeof depr
 /** What a settings file holds. The rest may come from the environment. */
 export type SettingsFile = Partial<SettingsInput>
 
+const NO_SETTINGS =
+  'No settings were given, and SECRET_KEY and BASE_URL are needed. `npx anteroom init` writes them to .env, which loadSettings() reads.'
+
 const ENTRIES = listSettings()
 const DEPRECATED = listSettings(deprecatedSchema.shape)
 const GROUPS = new Set(ENTRIES.flatMap(({ path }) => path.split('.').slice(0, -1)))
@@ -48,6 +51,7 @@ export function resolveSettings(input: object = {}): { settings: Settings; notic
   const unknown = [...values.keys()].filter((path) => !paths.includes(path))
   if (unknown.length > 0) throw new SettingsError(unknown.map((path) => describeUnknown(path, paths)))
 
+  if (values.size === 0) throw new SettingsError([NO_SETTINGS])
   const settings = parse(settingsSchema, values)
   const contradictions = findContradictions(settings)
   if (contradictions.length > 0) throw new SettingsError(contradictions)

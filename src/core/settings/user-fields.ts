@@ -1,6 +1,8 @@
 import { z } from 'zod'
 import { isRecord } from '../../platform/is-record.ts'
-import { compileJsonSchema } from '../../platform/json-schema.ts'
+import { isZodSchema, NEEDS_ZOD_4 } from '../../platform/is-zod.ts'
+import { compileJsonSchema, listSubschemas } from '../../platform/json-schema.ts'
+import { checkKeywords, readAccess } from './field-keywords.ts'
 import { flag, link } from './kinds.ts'
 
 /** A custom field without code: JSON Schema's keywords, and the four named here. */
@@ -33,22 +35,27 @@ const RESERVED =
   /^(id|pk|display|email2?|username|password[12]?|has_usable_password|user_type|invitation|is_(staff|superuser|active|authenticated)|groups|(user_)?permissions|date_joined|next|csrfmiddlewaretoken|constructor|prototype)$/
 const JSON_TYPES = ['string', 'integer', 'number', 'boolean', 'array', 'object', 'null']
 
-function isSchema(declared: FieldDeclarations[string]): declared is z.ZodType {
-  return '_zod' in declared
-}
-
 function toUserField(name: string, declared: FieldDeclarations[string]): UserField {
-  const schema = isSchema(declared) ? declared : fromFragment(declared)
+  const isZod = isZodSchema(declared)
+  if (!isZod && Object.values(declared).some((value) => typeof value === 'function'))
+    throw new Error(`use a JSON Schema fragment, or ${NEEDS_ZOD_4}`)
+
+  const schema = isZod ? declared : fromFragment(declared)
   const whole = z.toJSONSchema(z.object({ value: schema }), { io: 'input' })
-  const { hidden, required, ...keywords } = isSchema(declared) ? Object(whole.properties?.value) : declared
+  const written = isZod ? Object(whole.properties?.value) : declared
+  const subschemas = listSubschemas(written, isZod ? whole : declared)
+  checkKeywords(subschemas, { allowsOthers: isZod })
+  const { readOnly, writeOnly, hidden } = readAccess(subschemas)
+
+  const { hidden: _, required, ...keywords } = written
   return {
     name,
     schema,
     // On an object, `required` is JSON Schema's own list.
     jsonSchema: Array.isArray(required) ? { ...keywords, required } : keywords,
     isRequired: Boolean(whole.required?.length),
-    isWritable: !keywords.readOnly && !hidden,
-    isVisible: !keywords.writeOnly && !hidden,
+    isWritable: !readOnly && !hidden,
+    isVisible: !writeOnly && !hidden,
   }
 }
 
@@ -56,6 +63,8 @@ function fromFragment({ required, default: fallback, readOnly: _, ...keywords }:
   const unknownType = [keywords.type ?? []].flat().find((type) => !JSON_TYPES.includes(String(type)))
   if (unknownType)
     throw new Error(`"${unknownType}" is not a type of JSON Schema; a date is {"type":"string","format":"date"}`)
+  if (required !== undefined && typeof required !== 'boolean' && !Array.isArray(required))
+    throw new Error('"required" is true or false')
 
   const schema = compileJsonSchema({ ...keywords, ...(Array.isArray(required) && { required }) })
   if (fallback === undefined || fallback === null) return required === true ? schema.nonoptional() : schema.optional()
@@ -79,7 +88,7 @@ export const fieldDeclarations = z
           code: 'custom',
           message: reason,
           path: [name],
-          input: isSchema(declared) ? 'a schema' : declared,
+          input: 'parse' in declared || isZodSchema(declared) ? 'a schema' : declared,
         })
         return []
       }

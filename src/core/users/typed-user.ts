@@ -55,6 +55,14 @@ export type SiteSettings<
   events?: CallbacksFor<EventHandlers, NoInfer<DeclaredUser<Fields, Types>>>
 }
 
+/** What a settings file declares. */
+export type FieldsIn<File> = File extends { account: { userFields: infer Fields extends FieldDeclarations } }
+  ? Fields
+  : Record<never, never>
+export type TypesIn<File> = File extends { account: { userTypes: infer Types extends TypeDeclarations } }
+  ? Types
+  : Record<never, never>
+
 /** Carries the declarations to `anteroom/client`, through `typeof auth`. No such property exists at run time. */
 export interface Declares<Fields, Types> {
   readonly '~settings'?: { account: { userFields: Fields; userTypes: Types } }

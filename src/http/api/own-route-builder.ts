@@ -2,6 +2,7 @@ import type { App } from '../../core/app.ts'
 import { type OwnLimit, spendLimit } from '../../core/rate-limits.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { isSignedIn } from '../../core/visit.ts'
+import { isZodSchema, NEEDS_ZOD_4 } from '../../platform/is-zod.ts'
 import { parseRates } from '../../platform/rate-limits/rates.ts'
 import { readJson } from '../body.ts'
 import { checkRequirements, readRule, requirementsSchema } from '../guard/requirements.ts'
@@ -13,6 +14,7 @@ import type { Route } from './route.ts'
 
 const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE']
 const KEYS = ['method', 'path', 'summary', 'access', 'rateLimit', 'body', 'query', 'reply', 'status', 'handle']
+const SCHEMAS = ['body', 'query', 'reply'] as const
 const SEGMENT = /^(\w[\w.-]*|:\w+)$/
 
 /** Makes a host's declaration a route like anteroom's own. It throws if the declaration is faulty. */
@@ -64,6 +66,8 @@ function findProblem(app: App, declared: OwnRoute): string | undefined {
   if (repeated) return `needs another name for the parameter ${repeated}`
   if (access !== 'anyone' && access !== 'signed-in' && typeof access !== 'object')
     return 'needs an access of "anyone", "signed-in" or a rule'
+  const foreign = SCHEMAS.find((key) => declared[key] !== undefined && !isZodSchema(declared[key]))
+  if (foreign) return `needs as its ${foreign} ${NEEDS_ZOD_4}`
   if (method === 'GET' && declared.body) return 'cannot take a body; use query'
   if (rateLimit !== undefined && (!parseRates(rateLimit)?.length || rateLimit.includes('key')))
     return 'needs a rateLimit such as "10/m/user" or "100/h/ip"'

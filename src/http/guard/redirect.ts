@@ -1,7 +1,8 @@
-import type { App } from '../../core/app.ts'
+import { type App, perApp } from '../../core/app.ts'
 import type { Refusal } from '../../core/refusal.ts'
 import { absoluteUrl, publicPath, siteOf } from '../../core/site.ts'
 import { isSignedIn } from '../../core/visit.ts'
+import { isLoopback } from '../../platform/oauth/urls.ts'
 import { REFUSAL_STATUS, type Reply, redirectReply } from '../endpoint.ts'
 import type { HttpVisit } from '../http-visit.ts'
 import { requestHost, safeTarget } from '../origins.ts'
@@ -33,11 +34,22 @@ export async function wayToLogin(visit: HttpVisit, refusal: Refusal, userTypes: 
   const [proof] = refusal.kind === 'stale' && isSignedIn(visit) ? await listReauthenticationPages(visit) : []
   const link = proof?.url ?? entranceFor(app, userTypes)
   const isAtHome = requestHost(visit.request) === siteOf(app).host
+  if (!isAtHome && [originOf(visit), app.settings.baseUrl].every(isOnThisMachine)) warnOfOtherAddress(app)
   const here = (isAtHome ? '' : originOf(visit)) + strippedPrefix(app, visit.header('x-forwarded-prefix'))
   // A form cannot be posted again by a redirect, so its sender returns to the page that held it.
   const next = safeTarget(app, visit.isSafe ? here + visit.url.pathname + visit.url.search : visit.header('referer'))
   return withQuery(isAtHome ? link : absoluteUrl(app, link), { next })
 }
+
+function isOnThisMachine(url: string): boolean {
+  return URL.canParse(url) && isLoopback(new URL(url))
+}
+
+const warnOfOtherAddress = perApp(({ log, settings }) => {
+  const advice = 'If anteroom does not answer there, set it to the address at which you open your app.'
+  log.warn({}, `A guard sent a browser to log in at BASE_URL, which is ${settings.baseUrl}. ${advice}`)
+  return true
+})
 
 function entranceFor(app: App, [userType, ...others]: string[]): string {
   const hasDoor = userType && others.length === 0 && app.settings.loginUrl === LOGIN_PATH

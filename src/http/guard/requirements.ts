@@ -38,6 +38,8 @@ export function readRule<Rule extends CheckedRequirements>(
   schema: z.ZodType<Rule> & { shape: object },
   given: unknown,
 ): Rule {
+  if ('headers' in Object(given) || 'req' in Object(given))
+    throw new TypeError('A guard got a request as its rule. Call it first: guard(), not guard.')
   const { data: rule, error } = schema.safeParse(given)
   if (error) throw new TypeError(error.issues.map((issue) => describeIssue(issue, Object.keys(schema.shape))).join(' '))
 
