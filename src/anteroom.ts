@@ -245,8 +245,10 @@ async function closeOnFailure<Result>(app: App, work: () => Promise<Result>): Pr
   }
 }
 
-async function openCounters({ redisUrl }: Settings, database: Database<Tables>, log: Log): Promise<Counters> {
+async function openCounters({ redisUrl, baseUrl }: Settings, database: Database<Tables>, log: Log): Promise<Counters> {
   const inSql = createSqlCounters(database)
   if (!redisUrl) return inSql
-  return (await import('./platform/rate-limits/redis-counters.ts')).openRedisCounters(redisUrl, inSql, log)
+  const { hostname, pathname } = new URL(baseUrl)
+  const { openRedisCounters } = await import('./platform/rate-limits/redis-counters.ts')
+  return openRedisCounters({ url: redisUrl, site: hostname + pathname.replace(/\/+$/, '') }, inSql, log)
 }

@@ -4,7 +4,7 @@ import type { ImportOptions, ImportReport } from '../features/bulk-import/index.
 import type { CsvOptions } from '../features/csv-import/index.ts'
 import { describeNote, describeReport, oneLine } from './import-report.ts'
 import { createProgressBar } from './progress-bar.ts'
-import { withApp } from './settings.ts'
+import { type Needs, withApp } from './settings.ts'
 import { exitOnClosedOutput, print } from './terminal.ts'
 
 const PAGE_ROWS = 1000
@@ -19,7 +19,9 @@ interface Flags {
 
 export async function runDjangoImport(source: string, flags: Flags & { userModel?: string }): Promise<void> {
   const { importDjango } = await import('../features/django-import/index.ts')
-  await runAndReport(flags, (app, options) => importDjango(app, source, { ...options, userModel: flags.userModel }))
+  await runAndReport(flags, (app, options) => importDjango(app, source, { ...options, userModel: flags.userModel }), {
+    encrypts: !flags.dryRun,
+  })
 }
 
 export async function runCsvImport(path: string, flags: Flags & Pick<CsvOptions, 'dateOrder'>): Promise<void> {
@@ -30,6 +32,7 @@ export async function runCsvImport(path: string, flags: Flags & Pick<CsvOptions,
 async function runAndReport(
   flags: Flags,
   work: (app: App, options: ImportOptions) => Promise<ImportReport>,
+  needs?: Needs,
 ): Promise<void> {
   const bar = createProgressBar()
   const options: ImportOptions = {
@@ -44,7 +47,7 @@ async function runAndReport(
       print(describeNote(note))
     },
   }
-  const report = await withApp((app) => work(app, options)).finally(bar.stop)
+  const report = await withApp((app) => work(app, options), needs).finally(bar.stop)
 
   const leftOut = Object.values(report.counts).reduce((sum, counts) => sum + counts.leftOut, 0)
   print(describeReport(report))

@@ -13,6 +13,9 @@ import { terminalLog } from './terminal.ts'
 
 const LOCAL_FOLDER = '.anteroom'
 const SECRET_FILE = join(LOCAL_FOLDER, 'secret')
+const USED_LOCAL_KEY =
+  `SECRET_KEY is not set, so secrets are encrypted with the key in ${SECRET_FILE}, as \`anteroom dev\` does. ` +
+  'If you set another, put that one in SECRET_KEY_FALLBACKS.'
 
 export interface ServerFlags {
   port?: string
@@ -66,6 +69,8 @@ export interface Needs {
   migrates?: boolean
   /** Whether it must know the site's real address. */
   mailsLinks?: boolean
+  /** Whether it stores what only its key can read. */
+  encrypts?: boolean
 }
 
 /**
@@ -74,7 +79,7 @@ export interface Needs {
  */
 export async function withApp<Result>(
   work: (app: App) => Promise<Result>,
-  { migrates = true, mailsLinks = false }: Needs = {},
+  { migrates = true, mailsLinks = false, encrypts = false }: Needs = {},
 ): Promise<Result> {
   const found = await findSettings()
   const isLocal = !found.values.has('secretKey') && (existsSync(SECRET_FILE) || !found.values.has('databaseUrl'))
@@ -82,6 +87,9 @@ export async function withApp<Result>(
     throw new SettingsError([
       'BASE_URL is not set, and the link in the mail needs it. Set it in .env, or for this command.',
     ])
+  }
+  if (found.values.get('redisUrl') && !found.values.has('baseUrl')) {
+    terminalLog.warn({}, 'BASE_URL is not set. Redis keeps lockouts under it, so this command can lift none.')
   }
   const baseUrl = `http://localhost:${found.values.get('port') ?? 8000}`
   const local = isLocal && { secretKey: developmentSecret(), emailUrl: 'console:' }
@@ -92,7 +100,9 @@ export async function withApp<Result>(
   const app = await openApp(options)
   try {
     if (migrates) await migrate(app.database, MIGRATIONS)
-    return await work(app)
+    const result = await work(app)
+    if (encrypts && isLocal) terminalLog.warn({}, USED_LOCAL_KEY)
+    return result
   } finally {
     await closeApp(app)
   }

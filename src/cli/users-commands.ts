@@ -35,6 +35,7 @@ function addAccountCommands(users: Command): void {
     .argument('[name]', 'its address or its username')
     .option('--email <address>', 'its primary address')
     .option('--username <name>', 'without this, one is made up if the site has usernames')
+    .option('--phone <number>', 'its number, which starts unverified')
     .option('--first-name <name>', "the user's first name")
     .option('--last-name <name>', "the user's last name")
     .option('--no-password', 'give it no password')

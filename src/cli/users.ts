@@ -9,6 +9,7 @@ const PAGE_ROWS = 1000
 interface CreateOptions {
   email?: string
   username?: string
+  phone?: string
   firstName?: string
   lastName?: string
   password?: string | false

@@ -35,6 +35,8 @@ export interface Extension {
   isTrustedBrowser?(visit: Visit, user: User): Promise<boolean>
   /** Whether a login to this account takes more than a password, a code or a provider. */
   hasSecondFactor?(db: Db, userId: number): Promise<boolean>
+  /** Whether the user can log in through this feature alone, with no password or address. */
+  hasOwnWayIn?(db: Db, userId: number): Promise<boolean>
   /** Whether this login may go no further without a verified address, whatever the verification mode. */
   needsVerifiedEmail?(visit: Visit, login: Login, user: User): Promise<boolean>
   /** Brings stored data in line with the settings, in the background, once the database is migrated. */

@@ -6,7 +6,6 @@ import { type App, perApp } from './app.ts'
 import { fault } from './faults.ts'
 import { Refusal } from './refusal.ts'
 import type { LimitedAction } from './settings/account.ts'
-import { siteOf } from './site.ts'
 import type { Visit } from './visit.ts'
 
 const DEFAULT_LIMITS: Record<LimitedAction, string> = {
@@ -83,7 +82,7 @@ export async function spendAttempt(visit: Visit, action: LimitedAction, key: str
 
 /** Forgets what was counted against `key`. What was counted against an IP address stays. */
 export function clearLimit(app: App, action: LimitedAction, key: string): Promise<void> {
-  return app.counters.clear([bucketName(app, action, 'key', key)])
+  return app.counters.clear([bucketName(action, 'key', key)])
 }
 
 function bucketsFor(visit: Visit, limit: LimitedAction | OwnLimit, key: string | undefined): Bucket[] {
@@ -92,14 +91,13 @@ function bucketsFor(visit: Visit, limit: LimitedAction | OwnLimit, key: string |
   const subjects = { ip: undefined, user: visit.user?.id, key }
   return [...new Set(rates.map(({ per }) => per))].map((per) => ({
     // A rate for each user or key, where the action has none, counts by network instead of not at all.
-    name: bucketName(visit.app, action, per, String(subjects[per] ?? networkOf(visit.ip))),
+    name: bucketName(action, per, String(subjects[per] ?? networkOf(visit.ip))),
     isDurable: action === 'login_failed',
     windows: rates.filter((rate) => rate.per === per),
   }))
 }
 
-/** Hashed, so that the counters hold no addresses, and with the site in it, so that sites can share a Redis. */
-function bucketName(app: App, action: string, per: Rate['per'], subject: string): string {
-  const { hostname, prefix } = siteOf(app)
-  return `${action}:${per}:${digestToken(`${hostname}${prefix} ${subject}`)}`
+/** Hashed, so that the counters hold no addresses. */
+function bucketName(action: string, per: Rate['per'], subject: string): string {
+  return `${action}:${per}:${digestToken(subject)}`
 }

@@ -48,6 +48,22 @@ export function loadEnvironmentFile(folder: string): Environment {
   return Object.assign(process.env, withEnvironmentFile(folder, process.env))
 }
 
+let lastLoan: Promise<unknown> = Promise.resolve()
+
+/** Takes the variables that `work` adds as it starts out of this process's environment again. One runs at a time. */
+export function keepingEnvironment<Result>(work: () => Promise<Result>): Promise<Result> {
+  const loan = lastLoan.then(() => {
+    const before = new Set(Object.keys(process.env))
+    const result = work()
+    const added = Object.keys(process.env).filter((name) => !before.has(name))
+    return result.finally(() => {
+      for (const name of added) delete process.env[name]
+    })
+  })
+  lastLoan = loan.catch(() => {})
+  return loan
+}
+
 /** Windows editors and PowerShell add a byte-order mark, or write UTF-16. */
 function readText(path: string): string {
   const bytes = readFileSync(path)

@@ -573,6 +573,22 @@ test('an invitation is sent with its type, groups and data, and can be revoked',
   expect(await look()).toBe(400)
 })
 
+test.for([
+  ['gains a permission', (groups) => groups.update('hosts', { permissions: ['auth.add_user', 'blog.edit'] }), 1],
+  ['loses a permission', (groups) => groups.update('hosts', { permissions: [] }), 0],
+  ['is deleted', (groups) => groups.delete('hosts'), 0],
+])("an invitation rests on its sender's group, which %s", async ([, change, left]) => {
+  const { site, users } = await openConsole()
+  await users.groups.create({ name: 'hosts', permissions: ['auth.add_user'] })
+  const host = await site.signIn(await site.createUser({ isStaff: true, groups: ['hosts'] }))
+  await host.submit('/admin/invitations/', { email: 'new@example.com' })
+  expect(await users.listInvitations()).toHaveLength(1)
+
+  await change(users.groups)
+
+  expect(await users.listInvitations()).toHaveLength(left)
+})
+
 test('with no way to send mail, an invitation is refused instead of lost', async () => {
   const auth = await createAnteroom({
     ...(await createStorage()),

@@ -1,8 +1,9 @@
+import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { makeFolder } from '../support/files.ts'
 import { freePort } from '../support/ports.ts'
 import { runAnteroom } from '../support/processes.ts'
-import { DJANGO_KEY, session, toJsonLines, user } from './django-site.ts'
+import { DJANGO_KEY, session, toJsonLines, user, writeSqlite } from './django-site.ts'
 
 const ada = user('ada-1', 'ada')
 
@@ -20,8 +21,9 @@ test('`import django` reports, saves unless told otherwise, and keeps old ids', 
     code: 1,
     stderr: expect.stringContaining('Nothing was saved'),
   })
-  const { code, stdout } = await run('import', 'django', 'site.jsonl')
+  const { code, stdout, stderr } = await run('import', 'django', 'site.jsonl')
   expect(code).toBe(0)
+  expect(stderr).toContain('SECRET_KEY is not set, so secrets are encrypted with the key in')
   expect(stdout).toContain('Left out auth_user ada-2 (ADA): The username "ADA" is taken')
   expect(stdout).toContain('Left out auth_user odd (line break\ufffd[2J)')
   expect(stdout).toMatch(/^users +2 +1\n.*\nsessions +1 +0$/m)
@@ -45,4 +47,11 @@ test('a source that cannot be reached fails in one line, without its password', 
   expect(code).toBe(1)
   expect(stderr).toMatch(/^The source database cannot be read: .*ECONNREFUSED.*\n$/)
   expect(stderr).not.toContain('hunter2')
+})
+
+test('`users import` points a database to the other importer', async () => {
+  const folder = makeFolder()
+  writeSqlite(join(folder, 'db.sqlite3'), [user(1, 'ada')])
+
+  expect((await runAnteroom(['users', 'import', 'db.sqlite3'], { folder })).stderr).toContain('anteroom import django')
 })

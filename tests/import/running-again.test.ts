@@ -2,7 +2,8 @@ import { describe, expect, test } from 'vitest'
 import { listGroupsOf, listPermissionsOf } from '../../src/core/users/access.ts'
 import { listAddresses } from '../../src/core/users/addresses.ts'
 import { listFactors } from '../../src/features/mfa/index.ts'
-import { PASSWORD } from '../support/site.ts'
+import { eventually } from '../support/mailbox.ts'
+import { PASSWORD, SECRET_KEY } from '../support/site.ts'
 import {
   address,
   factor,
@@ -213,4 +214,56 @@ describe('running an import again', () => {
     expect(report.leftOut[0]).toContain("Is this another site's data?")
     expect(await listUsernames(site)).toEqual(['ada', 'bob'])
   })
+})
+
+describe('under another SECRET_KEY', () => {
+  const [OTHER_KEY, WRONG_KEY] = ['other-91c4e7a2b8d05f36-7e1a9c3b5d2f', 'wrong-5d2f7e1a9c3b-91c4e7a2b8d05f36']
+
+  test('a later run is refused, until the first key is a fallback', async () => {
+    const first = await openImported()
+    const before = await contentOf(first)
+
+    const other = await openTarget({ ...first.storage, secretKey: OTHER_KEY })
+    await expect(bringSite(other, siteWith())).rejects.toThrow('An earlier import ran under another SECRET_KEY')
+    expect(await contentOf(first)).toEqual(before)
+
+    const rotated = await openTarget({ ...first.storage, secretKey: OTHER_KEY, secretKeyFallbacks: [SECRET_KEY] })
+    expect((await bringSite(rotated, siteWith())).counts.users).toMatchObject({ updated: 0, unchanged: 2 })
+  })
+
+  test.for([
+    [[], ['Second factors were stored']],
+    [[WRONG_KEY], ['Second factors were stored', 'Provider apps or tokens were stored']],
+  ])('with the fallbacks %j the start says what cannot be read, and not that all is done', async ([keys, errors]) => {
+    const { storage } = await openImported()
+    const site = await openTarget({ ...storage, secretKey: OTHER_KEY, secretKeyFallbacks: keys })
+    const logged = () => site.logs.map(({ message }) => message).join('\n')
+
+    await eventually(() => errors.every((error) => logged().includes(error)), 'the errors')
+    expect(logged()).not.toMatch(/no longer need|are encrypted with the present/)
+  })
+})
+
+test('a deactivation comes over even for a user whose logins were revoked here, and only once', async () => {
+  const site = await openImported()
+  await site.auth.users.endAllSessions()
+  const changed = siteWith({ ada: user(1, 'adele', { groups: [1], is_active: false }) })
+
+  expect((await bringSite(site, changed)).leftOut).toEqual([expect.stringContaining('It is deactivated')])
+  expect(await site.auth.users.find(1)).toMatchObject({ username: 'ada', isActive: false })
+
+  await site.auth.users.activate(1)
+  await bringSite(site, changed)
+  expect((await site.auth.users.find(1)).isActive).toBe(true)
+})
+
+test('the report names a provider that has no app here, until it has one', async () => {
+  const objects = siteWith({ gitlab: providerAccount(2, 2, 'gitlab', '2') })
+  const missingIn = ({ remarks }) => remarks.filter((remark) => remark.includes('has no app here'))
+  const site = await openTarget()
+  expect(missingIn(await bringSite(site, objects))).toEqual([expect.stringContaining('"gitlab"')])
+
+  const providers = { gitlab: { APP: { client_id: 'one', secret: 'two' } } }
+  const configured = await openTarget({ ...site.storage, socialaccount: { providers } })
+  expect(missingIn(await bringSite(configured, objects))).toEqual([])
 })

@@ -131,7 +131,10 @@ describe('a second factor', () => {
   })
 
   test('where one is required, it is set up before the first key is given', async () => {
-    const site = await openRestSite({ mfa: { required: true, totpTolerance: 1 } })
+    const site = await openRestSite({
+      account: { reauthenticationTimeout: 0 },
+      mfa: { required: true, totpTolerance: 1 },
+    })
     const { code: stage, ephemeral_token } = (await site.logIn(await site.createUser())).body
     const { secret } = (await site.app().post('/api/mfa/enrol/', { ephemeral_token })).body
 

@@ -3,6 +3,7 @@ import { findDeploymentWarnings } from '../../src/core/settings/deployment.ts'
 import { refuse } from '../../src/index.ts'
 import { giveTotp, SecurityKey } from '../support/authenticators.ts'
 import { openSiteWithProvider } from '../support/provider.ts'
+import { needs, REDIS_URL } from '../support/services.ts'
 import { LOGIN_BY_CODE, PLAIN_SIGNUP } from '../support/settings.ts'
 import { advanceClock, openSite, PASSWORD } from '../support/site.ts'
 
@@ -169,6 +170,31 @@ test.for([
   expect((await client.delete('account/email', { email })).errors).toEqual(['email:cannot_remove_primary_email'])
 })
 
+test('the last address may go where a provider is still a way in', async () => {
+  const site = await openSite({ account: { loginByCodeEnabled: true } })
+  const { id, email } = await site.createUser({ password: undefined })
+  const link = { user_id: id, provider: 'github', uid: '1', extra_data: '{}', created_at: 0, last_login_at: 0 }
+  await site.parts.db.insertInto('anteroom_social_accounts').values(link).execute()
+  const client = site.app()
+  await client.post('auth/code/request', { email })
+  await client.post('auth/code/confirm', await site.mailbox.next(email))
+
+  expect(await client.delete('account/email', { email })).toHaveStatus(200)
+})
+
+test('a lockout is lifted from a process that has another BASE_URL, as a command may', async () => {
+  const site = await openSite({ redisUrl: null, account: { rateLimits: { login_failed: '1/m/key' } } })
+  await site.createUser()
+  const logIn = (password) => site.app().post('auth/login', { username: 'ada', password })
+  await logIn('wrong')
+  expect(await logIn(PASSWORD)).toHaveStatus(400)
+
+  const command = await openSite({ ...site.storage, redisUrl: null, baseUrl: 'http://localhost:8000/other' })
+  await command.auth.users.unlock('ada')
+
+  expect(await logIn(PASSWORD)).toHaveStatus(200)
+})
+
 test('a reset link opens only so many sessions', async () => {
   const site = await openSite({ account: { rateLimits: { open_reset_link: '2/m/key' } } })
   const { email } = await site.createUser()
@@ -189,10 +215,11 @@ test('the hook checkUsername can forbid a rename, and leave signups alone', asyn
   expect((await client.patch('account/profile', { username: 'lovelace' })).errors).toEqual(['username:fixed'])
 })
 
-test('sites under two paths of one host share no limit in one store', async () => {
-  const account = { rateLimits: { reset_password: '1/m/key' } }
-  const first = await openSite({ account })
-  const second = await openSite({ ...first.storage, baseUrl: `${first.baseUrl}/shop`, account })
+test('sites under two paths of one host share no limit in one Redis', async (context) => {
+  needs(context, 'redis')
+  const settings = { redisUrl: REDIS_URL, account: { rateLimits: { reset_password: '1/m/key' } } }
+  const first = await openSite(settings)
+  const second = await openSite({ ...settings, baseUrl: `${first.baseUrl}/shop` })
 
   for (const site of [first, second]) {
     expect(await site.app().post('auth/password/request', { email: 'ada@example.com' })).toHaveStatus(200)

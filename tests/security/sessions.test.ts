@@ -268,6 +268,16 @@ describe('with ACCOUNT_REAUTHENTICATION_IN_FULL', () => {
     expect(await browser.post('account/email', NEW)).toHaveStatus(200)
   })
 
+  test('the current password alone does not change the password', async () => {
+    const { browser, recoveryCodes } = await openStale()
+    const change = { current_password: PASSWORD, new_password: 'quiet-harbour-93' }
+
+    expect(await browser.post('account/password/change', change)).toHaveStatus(401)
+    await browser.post('auth/reauthenticate', { password: PASSWORD })
+    await browser.post('auth/2fa/reauthenticate', { code: recoveryCodes[0] })
+    expect(await browser.post('account/password/change', change)).toHaveStatus(200)
+  })
+
   test('the pages ask for one after the other, and then carry the change out', async () => {
     const { site, browser, recoveryCodes } = await openStale()
 

@@ -3,7 +3,8 @@ import { connect } from 'node:net'
 import { text } from 'node:stream/consumers'
 import { setTimeout as sleep } from 'node:timers/promises'
 import Sqlite from 'better-sqlite3'
-import { expect, test } from 'vitest'
+import pg from 'pg'
+import { expect, onTestFinished, test } from 'vitest'
 import { totpCode } from '../support/authenticators.ts'
 import { makeFolder } from '../support/files.ts'
 import { eventually } from '../support/mailbox.ts'
@@ -173,6 +174,21 @@ test('connections on which PostgreSQL has gone silent give 503, and are replaced
   const statuses = new Set(statusesOf(await times(12, () => ada.get('auth/session'))))
   expect([...statuses].filter((status) => status !== '200 null')).toEqual(['503 2'])
   expect(await times(12, () => ada.isSignedIn())).not.toContain(false)
+})
+
+test('a query that waits too long for a lock gives 503, and leaves no process waiting in PostgreSQL', async (context) => {
+  needs(context, 'postgres')
+  const { databaseUrl } = await createStorage({ onPostgres: true })
+  const server = await startServer({ ...BY_EMAIL, DATABASE_URL: databaseUrl, LIMITS_DATABASE_SECONDS: 1 })
+  const holder = new pg.Client(databaseUrl)
+  await holder.connect()
+  onTestFinished(() => holder.end())
+  await holder.query('begin; lock table anteroom_users')
+
+  expect(await server.app().post('auth/login', ADA)).toHaveStatus(503)
+
+  const waiting = "select from pg_locks where relation = 'anteroom_users'::regclass and not granted"
+  await eventually(async () => (await holder.query(waiting)).rowCount === 0, 'the query to be cancelled')
 })
 
 test('a new SECRET_KEY loses no session, second factor or queued mail, and the old one can then go', async () => {

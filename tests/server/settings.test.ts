@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest'
 import { findDeploymentFaults } from '../../src/core/settings/deployment.ts'
-import { findSettings } from '../../src/core/settings/load.ts'
+import { findSettings, loadSettings } from '../../src/core/settings/load.ts'
 import { nestSettings, resolveSettings } from '../../src/core/settings/resolve.ts'
 import { makeFolder } from '../support/files.ts'
 import { openSite, PASSWORD, SECRET_KEY } from '../support/site.ts'
@@ -54,6 +54,26 @@ test('the environment wins over .env, and that over the settings file', async ()
   }
 
   expect(await read({ PORT: '3' }, files)).toMatchObject({ port: 3, host: 'dotenv', site: { name: 'File' } })
+})
+
+test("one site's .env reaches its settings file, but neither another site nor the host", async () => {
+  const file = 'export default { host: process.env.SITE_NAME }'
+  const folders = ['a', 'b'].map((name) => makeFolder({ '.env': `SITE_NAME=${name}`, 'anteroom.config.js': file }))
+
+  expect(await Promise.all(folders.map((folder) => loadSettings({ folder })))).toMatchObject([
+    { host: 'a', site: { name: 'a' } },
+    { host: 'b', site: { name: 'b' } },
+  ])
+  expect(process.env.SITE_NAME).toBeUndefined()
+})
+
+test.for([
+  [{ SMS_ALLOWED_COUNTRIES: 'NL,UK' }, /holds "UK"; use "GB"/],
+  [{ ACCOUNT_LOGIN_METHODS: 'email,usrname' }, /holds "usrname"/],
+  [{ ACCOUNT_PHONE_DEFAULT_COUNTRY: 'QQ' }, /two-letter country code/],
+  [{ SOCIALACCOUNT_PROVIDERS: '{"github": {"client_id": "a", "secret": "b"}}' }, /github.client_id .*under "APP"/],
+])('%o is refused, with the cause', async ([environment, message]) => {
+  await expect(read(environment)).rejects.toThrow(message)
 })
 
 test('a value that .env cuts at a "#" gets a warning', async () => {

@@ -34,7 +34,7 @@ export function readEnvironment(
   for (const { path, name, schema } of entries) {
     const text = environment[name]
     if (text === undefined) continue
-    const value = decode(text, (candidate) => OLD_VALUES[path]?.has(candidate) || accepts(schema, candidate))
+    const value = decode(text, (candidate) => OLD_VALUES[path]?.has(candidate) || accepts(schema, candidate), schema)
     if (value !== undefined) values.set(path, value)
   }
   for (const path of Object.keys(WITHOUT_EFFECT)) {
@@ -61,7 +61,7 @@ function accepts(schema: z.ZodType, value: unknown): boolean {
 }
 
 /** The first reading of `text` that the setting takes. Failing all, the likeliest, so that the error shows it. */
-function decode(text: string, isTaken: (value: unknown) => boolean): unknown {
+function decode(text: string, isTaken: (value: unknown) => boolean, schema: z.ZodType): unknown {
   const trimmed = text.trim()
   // `NAME=` leaves a setting unset, unless empty text or an empty list means something to it.
   if (trimmed === '') return [text, []].find(isTaken)
@@ -76,7 +76,12 @@ function decode(text: string, isTaken: (value: unknown) => boolean): unknown {
   if (!/^[{("']|^\[(?![\da-f:]+\])/i.test(trimmed)) readings.push(list.filter(Boolean))
 
   const present = readings.filter((reading) => reading !== undefined)
-  return present[Math.max(0, present.findIndex(isTaken))]
+  const taken = present.findIndex(isTaken)
+  return taken >= 0 ? present[taken] : (present.find((reading) => hasRightType(schema, reading)) ?? present[0])
+}
+
+function hasRightType(schema: z.ZodType, value: unknown): boolean {
+  return !schema.safeParse(value).error?.issues.some(({ code, path }) => code === 'invalid_type' && path.length === 0)
 }
 
 /** JSON, or a Python literal as pasted from settings.py. */

@@ -31,10 +31,15 @@ export const link = z.string().refine((text) => URL.canParse(text, 'http://local
   error: 'use a path such as "/welcome/", or a whole URL',
 })
 
+const todaysCodeOf = (region: unknown): string | undefined => new Intl.Locale(`und-${region}`).region
+const isRegion = (code: string): boolean =>
+  /^[A-Z]{2}$/.test(code) && new Intl.DisplayNames('en', { type: 'region', fallback: 'none' }).of(code) !== undefined
+
 export const country = z
   .string()
-  .regex(/^[a-z]{2}$/i, { error: 'use a two-letter country code, such as "NL"' })
   .toUpperCase()
+  .refine(isRegion, { error: 'use a two-letter country code, such as "NL"', abort: true })
+  .refine((code) => todaysCodeOf(code) === code, { error: ({ input }) => `use "${todaysCodeOf(input)}"` })
 
 export const headerName = z.string().regex(/^[\w-]+$/, { error: 'use the name of a header, such as "X-Real-IP"' })
 export const cookieName = z.string().regex(/^[\w.-]+$/, { error: 'use letters, digits, "_", "-" and "."' })

@@ -1,6 +1,7 @@
 import {
   type Environment,
   findSettingsFile,
+  keepingEnvironment,
   listCutVariables,
   loadEnvironmentFile,
   readSettingsFile,
@@ -13,7 +14,7 @@ import { flattenSettings, nestSettings, type SettingsFile, type SettingsInput } 
 interface Sources {
   /** Where `anteroom.config.ts` and `.env` are. @default the current folder */
   folder?: string
-  /** @default process.env, which gains the variables of `.env` that it lacks */
+  /** @default process.env, which also has the variables of `.env` while the settings file is read */
   environment?: Environment
 }
 
@@ -48,7 +49,7 @@ export function loadSettings<File extends SettingsFile>(
   sources?: Sources,
 ): Promise<SiteSettings<FieldsIn<File>, TypesIn<File>>>
 export async function loadSettings(sources?: Sources): Promise<object> {
-  const { values, warnings } = await findSettings(sources)
+  const { values, warnings } = await keepingEnvironment(() => findSettings(sources))
   for (const warning of warnings) process.emitWarning(warning)
   // They are checked by `createAnteroom`, after the caller has had the chance to add some.
   return nestSettings(values)

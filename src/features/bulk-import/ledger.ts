@@ -54,11 +54,22 @@ export function digestFacet(user: UserColumns, columns: (keyof UserColumns)[]): 
   return digestOf(columns.map((column) => user[column]))
 }
 
-const peppersOf = perApp(({ keyring }) => keyring.digests('imported password', ''))
+const KEY_MARK_LENGTH = 4
+
+const peppersOf = perApp(({ keyring }) =>
+  keyring
+    .digests('imported password', '')
+    .map((pepper) => ({ pepper, keyMark: digestOf(pepper).slice(0, KEY_MARK_LENGTH) })),
+)
+
+/** Under any other key, every password would seem to have changed. */
+export function isUnderKnownKey(app: App, { password }: Brought): boolean {
+  return peppersOf(app).some(({ keyMark }) => password.startsWith(keyMark))
+}
 
 /** Peppered, so that a weak old hash cannot be attacked through it after its upgrade. The first is under today's key. */
 export function digestPassword(app: App, user: UserColumns): string[] {
-  return peppersOf(app).map((pepper) => digestOf(pepper + user.password_hash))
+  return peppersOf(app).map(({ pepper, keyMark }) => keyMark + digestOf(pepper + user.password_hash))
 }
 
 export function digestUser(app: App, user: UserColumns): UserDigests {

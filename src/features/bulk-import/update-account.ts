@@ -13,13 +13,20 @@ import {
   digestPassword,
   FACETS,
   forgetHolding,
+  isUnderKnownKey,
   type LedgerEntry,
 } from './ledger.ts'
+import { ImportError } from './report.ts'
 import type { Run } from './run.ts'
 import { isUpToDate, kindsOf, updateHoldings } from './update-holdings.ts'
 
 type UserRow = Selectable<Tables['anteroom_users']>
 type Changes = Updateable<Tables['anteroom_users']>
+
+const OTHER_KEY =
+  'An earlier import ran under another SECRET_KEY. Add that key to SECRET_KEY_FALLBACKS, or import into a new database. ' +
+  'If none was set then, it is in .anteroom/secret.'
+const ACTIVE_FACET = FACETS.findIndex(([, columns]) => columns.includes('is_active'))
 
 /** Brings what has changed in the source since an earlier run. Whatever was changed here stays as it is. */
 export async function updateAccount(
@@ -29,6 +36,7 @@ export async function updateAccount(
 ): Promise<void> {
   const { db, tally } = run
   const brought: Brought = JSON.parse(entry.rows)
+  if (!isUnderKnownKey(run.app, brought)) throw new ImportError(OTHER_KEY)
   const isNewPassword = !digestPassword(run.app, account.user).includes(brought.password)
   const hasSameFacets = account.digests.facets.every((digest, at) => digest === brought.facets[at])
 
@@ -43,12 +51,7 @@ export async function updateAccount(
     .selectAll()
     .where('id', '=', entry.user_id)
     .executeTakeFirstOrThrow()
-  if (row.credentials_version !== entry.credentials_version) {
-    // Whoever was shut out here may have opened another way in on the old site.
-    const reason =
-      'It has changed in the source, but its password was changed, or its logins revoked, here. It stays as it is here.'
-    return leaveOutAccount(run, { ...account, holdings: [] }, reason)
-  }
+  if (row.credentials_version !== entry.credentials_version) return keepAsItIs(run, account, row, brought)
 
   const changes = await mergeFacets(run, account, row, brought)
   if (isNewPassword) {
@@ -72,6 +75,21 @@ export async function updateAccount(
     .set({ credentials_version: user.credentialsVersion, rows: JSON.stringify(brought) })
     .where('origin', '=', entry.origin)
     .execute()
+}
+
+/** Whoever was shut out here may have opened another way in on the old site. A deactivation opens none, and is taken. */
+async function keepAsItIs(run: Run, account: DigestedAccount, row: UserRow, brought: Brought): Promise<void> {
+  const theirs = account.digests.facets[ACTIVE_FACET] ?? ''
+  const deactivates = account.user.is_active === 0 && row.is_active === 1 && theirs !== brought.facets[ACTIVE_FACET]
+  if (deactivates) {
+    await revokeCredentials(run, toUser(row), { is_active: 0 })
+    const rows = JSON.stringify({ ...brought, facets: brought.facets.with(ACTIVE_FACET, theirs) })
+    await run.db.updateTable('anteroom_imported_users').set({ rows }).where('origin', '=', account.origin).execute()
+  }
+
+  const reason = 'It has changed in the source, but its password was changed, or its logins revoked, here.'
+  const outcome = deactivates ? 'It is deactivated, and nothing else is taken.' : 'It stays as it is here.'
+  leaveOutAccount(run, { ...account, holdings: [] }, `${reason} ${outcome}`)
 }
 
 async function mergeFacets(run: Run, { user, place }: Account, row: UserRow, { facets }: Brought): Promise<Changes> {

@@ -1,7 +1,7 @@
 import type { App } from '../../core/app.ts'
 import { normalizeOldId } from '../../core/users/old-ids.ts'
 import { usernameKey } from '../../core/users/store.ts'
-import { openByteFile } from '../../platform/text-files/bytes.ts'
+import { isSqliteFile, openByteFile } from '../../platform/text-files/bytes.ts'
 import { openCsvTable } from '../../platform/text-files/csv-table.ts'
 import { decode, detectEncoding } from '../../platform/text-files/encoding.ts'
 import {
@@ -43,6 +43,8 @@ const NO_TEXT = /^(NULL|#?N\/A|\\N)$/
 export async function stageTable(app: App, path: string, options: CsvOptions, staging: Staging): Promise<StagedTable> {
   const headerReader = createHeaderReader(app.settings, options.columns)
   const file = await openByteFile(path)
+  if (isSqliteFile(file))
+    throw new ImportError(`${path} is a SQLite file. For Django's, use \`anteroom import django\`.`)
   const encoding = await detectEncoding(file, options.encoding)
   const chunks = file.chunks((done) => options.onProgress?.('Reading', done, file.size))
   const table = await openCsvTable(decode(chunks, encoding), path, headerReader.rate)

@@ -8,8 +8,9 @@ import {
   runImport,
   withStaging,
 } from '../bulk-import/index.ts'
+import { loadProviders } from '../social/index.ts'
 import { bringGroups, listPermissionNames } from './access.ts'
-import { bringApps } from './provider-apps.ts'
+import { bringApps, reportMissingApps } from './provider-apps.ts'
 import { ACCOUNT_TABLE, TOKEN_TABLE, TOKENS } from './providers.ts'
 import { type AccountReading, openPage, originOfId } from './read-account.ts'
 import { leaveOutOwned, listReaders, userOwnedTables } from './readers.ts'
@@ -41,6 +42,8 @@ export async function importDjango(app: App, source: string, options: DjangoOpti
     // With no session that the key opens, the key is more likely wrong than everyone logged out.
     if (staging.count(SESSION_TABLE) === 0) site.tables.delete(SESSION_TABLE)
 
+    const configured = (await loadProviders(app)).map(({ id }) => id)
+
     return runImport(app, { staging, highestId: site.highestId, options }, async (run) => {
       const reading: AccountReading = {
         ...run,
@@ -55,7 +58,7 @@ export async function importDjango(app: App, source: string, options: DjangoOpti
       for (const remark of site.remarks) run.tally.remarks.add(remark)
       await reportDeparted(reading)
       await bringGroups(reading)
-      await bringApps(reading)
+      const brought = await bringApps(reading)
 
       await bringRows(run, {
         kind: site.userTable,
@@ -63,6 +66,7 @@ export async function importDjango(app: App, source: string, options: DjangoOpti
         open: (page, tally) => openPage({ ...reading, tally }, page),
       })
       reportOrphans(reading)
+      await reportMissingApps(reading, [...configured, ...brought])
       for (const { kind, reason, isLoss, rows } of reading.passedOver.values()) {
         run.tally.remarks.add(`${isLoss ? 'Left out' : 'Passed over'} ${rows} of the ${kind}: ${reason}.`)
         if (isLoss) run.tally.count(kind, 'leftOut', rows)

@@ -6,8 +6,8 @@ const APPS = 'provider apps'
 /** Some are private keys. */
 const LONGEST_SECRET = 100_000
 
-/** Each is brought once. What happens to it afterwards, here or in the source, is left alone. */
-export async function bringApps(reading: Reading): Promise<void> {
+/** Each is brought once: what happens to it afterwards, here or in the source, is left alone. Gives their providers. */
+export async function bringApps(reading: Reading): Promise<Set<string>> {
   const { staging, tally } = reading
   const providers = new Set<string>()
   for (const row of staging.rows('socialaccount_socialapp')) {
@@ -28,6 +28,16 @@ export async function bringApps(reading: Reading): Promise<void> {
     } catch (error) {
       tally.leaveOut(APPS, row.place, reasonOf(error))
     }
+  }
+  return providers
+}
+
+/** Sites often keep their apps in settings.py, which no import reads. */
+export async function reportMissingApps({ db, tally }: Reading, known: string[]): Promise<void> {
+  const used = db.selectFrom('anteroom_social_accounts').select('provider').distinct().orderBy('provider')
+  for (const { provider } of await used.execute()) {
+    if (known.includes(provider)) continue
+    tally.remarks.add(`Users log in through "${provider}", which has no app here. Add it to SOCIALACCOUNT_PROVIDERS.`)
   }
 }
 

@@ -13,6 +13,7 @@ import { checkNewEmail, requireEmail } from '../../core/users/email-rules.ts'
 import { lockUser } from '../../core/users/store.ts'
 import type { User } from '../../core/users/user.ts'
 import type { SignedInVisit } from '../../core/visit.ts'
+import type { Awaitable } from '../../platform/awaitable.ts'
 import { addAddress, discardAddress, promoteAddress, refuseIfFull } from './address-changes.ts'
 import { emailFault } from './faults.ts'
 import { resendVerificationCode } from './retry-verification.ts'
@@ -109,9 +110,9 @@ export function makePrimary(visit: SignedInVisit, typed: string | undefined): Pr
 export function removeEmail(visit: SignedInVisit, typed: string | undefined): Promise<string> {
   const { hooks } = visit.app.settings
   return changeAddress(visit, typed, {
-    check(address, all) {
+    async check(address, all, db) {
       const hasOthers = all.some((other) => other.isStored && other.email !== address.email)
-      if (address.isStored && (hasOthers ? address.isPrimary : needsAddressToLogIn(visit))) {
+      if (address.isStored && (hasOthers ? address.isPrimary : await needsAddressToLogIn(visit, db))) {
         throw new Refusal('invalid', emailFault('cannot_remove_primary_email', 'email'))
       }
     },
@@ -125,15 +126,19 @@ export function removeEmail(visit: SignedInVisit, typed: string | undefined): Pr
   })
 }
 
-function needsAddressToLogIn({ app: { settings }, user }: SignedInVisit): boolean {
-  const { loginMethods, emailVerification, loginByCodeEnabled } = settings.account
+async function needsAddressToLogIn({ app: { settings, extensions }, user }: SignedInVisit, db: Db): Promise<boolean> {
+  const { loginMethods, emailVerification, loginByCodeEnabled, phoneLoginVerifiedOnly } = settings.account
+  const hasPhone = user.phone !== null && (user.isPhoneVerified || !phoneLoginVerifiedOnly)
   if (loginMethods.every((method) => method === 'email') || emailVerification === 'mandatory') return true
-  if (requiresLoginCode(settings) && !user.phone) return true
-  return loginByCodeEnabled && !user.hasPassword && !(user.phone && loginMethods.includes('phone'))
+  if (requiresLoginCode(settings) && !hasPhone) return true
+  if (!loginByCodeEnabled || user.hasPassword || (hasPhone && loginMethods.includes('phone'))) return false
+
+  for (const extension of extensions) if (await extension.hasOwnWayIn?.(db, user.id)) return false
+  return true
 }
 
 interface AddressChange {
-  check(address: ListedAddress, all: ListedAddress[]): void
+  check(address: ListedAddress, all: ListedAddress[], db: Db): Awaitable<void>
   apply(tx: Transaction, user: User, address: ListedAddress): Promise<void>
 }
 
@@ -145,7 +150,7 @@ async function changeAddress(visit: SignedInVisit, typed: string | undefined, ch
   async function findChecked(db: Db): Promise<ListedAddress> {
     const all = await listOwnAddresses(visit, db)
     const address = pickAddress(all, email)
-    change.check(address, all)
+    await change.check(address, all, db)
     return address
   }
 

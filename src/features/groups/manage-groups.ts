@@ -83,8 +83,9 @@ export async function deleteGroup(visit: Visit, name: GroupName): Promise<Group>
     const hasMembers = (await countMembers(tx.db, group.id, 1)) > 0
     refuseUnheld(authority, { permissions: group.permissions, groups: hasMembers ? [group.name] : [] })
 
-    await tx.db.deleteFrom('anteroom_groups').where('id', '=', group.id).execute()
+    // First, while listeners can still see its members.
     await tx.emit('group.deleted', { user: null, group })
+    await tx.db.deleteFrom('anteroom_groups').where('id', '=', group.id).execute()
     return group
   })
 }

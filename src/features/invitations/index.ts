@@ -34,6 +34,9 @@ export function invitationsFeature(): Feature {
       'user.deleted': revokeInvitationsFrom,
       'user.access_changed': async (tx, event) =>
         nameAccess(event.revoked).length > 0 && revokeInvitationsFrom(tx, event),
+      'group.changed': async (tx, { group, before }) =>
+        before.permissions.some((held) => !group.permissions.includes(held)) && revokeInvitationsFrom(tx, { group }),
+      'group.deleted': revokeInvitationsFrom,
     },
   }
 }

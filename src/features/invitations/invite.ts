@@ -11,11 +11,11 @@ import { findOtherHolder } from '../../core/users/addresses.ts'
 import { checkNewEmail } from '../../core/users/email-rules.ts'
 import { checkFields } from '../../core/users/field-rules.ts'
 import { findUserType } from '../../core/users/fields.ts'
-import { displayName, type User } from '../../core/users/user.ts'
+import { displayName } from '../../core/users/user.ts'
 import type { Visit } from '../../core/visit.ts'
 import { randomToken } from '../../platform/crypto/random.ts'
 import { invitationFault } from './faults.ts'
-import { deleteInvitation, findInvitation, insertInvitation, listInvitationsFrom } from './store.ts'
+import { deleteInvitation, findInvitation, insertInvitation, listInvitationsFrom, type Senders } from './store.ts'
 
 export interface InvitationDraft {
   email: string
@@ -94,8 +94,8 @@ export function revokeInvitation(visit: Visit, by: { id: number } | { email: str
 }
 
 /** An invitation rests on its sender's authority. Else staff could leave themselves a way back in. */
-export async function revokeInvitationsFrom(tx: Transaction, { user }: { user: User }): Promise<void> {
-  for (const invitation of await listInvitationsFrom(tx.db, user.id)) {
+export async function revokeInvitationsFrom(tx: Transaction, senders: Senders): Promise<void> {
+  for (const invitation of await listInvitationsFrom(tx.db, senders)) {
     if (await deleteInvitation(tx.db, invitation.id)) await tx.emit('invitation.revoked', { user: null, invitation })
   }
 }

@@ -53,8 +53,15 @@ export async function listInvitations(
   )
 }
 
-export async function listInvitationsFrom(db: Db, senderId: number): Promise<Invitation[]> {
-  return toInvitations(db, await selectOpen(db).where('invited_by', '=', senderId).execute())
+/** One user, or the members of a group. */
+export type Senders = { user: { id: number } } | { group: { id: number } }
+
+export async function listInvitationsFrom(db: Db, senders: Senders): Promise<Invitation[]> {
+  const ids =
+    'group' in senders
+      ? db.selectFrom('anteroom_user_groups').select('user_id').where('group_id', '=', senders.group.id)
+      : [senders.user.id]
+  return toInvitations(db, await selectOpen(db).where('invited_by', 'in', ids).execute())
 }
 
 /** Replaces any earlier invitation to the address. */

@@ -12,7 +12,7 @@ import { recoveryCodeRoutes } from './recovery-codes/api.ts'
 import { recoveryCodePages } from './recovery-codes/pages.ts'
 import { endSessionsOnPromotion, endSessionsWithoutFactor } from './requirement.ts'
 import { resealSecrets } from './sealed-secrets.ts'
-import { hasSecondFactor } from './store.ts'
+import { hasSecondFactor, listFactorRows } from './store.ts'
 import { totpRoutes } from './totp/api.ts'
 import { totpPages } from './totp/pages.ts'
 import { isTrustedBrowser, offersTrust, trustStage } from './trust.ts'
@@ -28,7 +28,7 @@ export { authenticateWithCode, authenticateWithKey, offerKeyAuthentication } fro
 export { AUTHENTICATE_STAGE, TRUST_STAGE } from './claimant.ts'
 export { enrolTotp, offerTotpEnrolment } from './enrol.ts'
 export { type ImportedFactor, type PreparedFactor, prepareFactor } from './import-factors.ts'
-export { viewRecoveryCodes } from './recovery-codes/manage-codes.ts'
+export { revealRecoveryCodes } from './recovery-codes/manage-codes.ts'
 export { resetMfa } from './reset-mfa.ts'
 export { listFactors } from './store.ts'
 export { answerTrust } from './trust.ts'
@@ -82,6 +82,8 @@ export function mfaFeature(app: App): Feature {
     needsVerifiedEmail,
     isTrustedBrowser,
     hasSecondFactor,
+    hasOwnWayIn: async (db, userId) =>
+      logsInByPasskey && (await listFactorRows(db, userId)).some((row) => row.is_passwordless === 1),
     async afterStart() {
       await endSessionsWithoutFactor(app)
       await resealSecrets(app)

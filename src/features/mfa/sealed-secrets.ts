@@ -1,6 +1,7 @@
 import { setImmediate as yieldToRequests } from 'node:timers/promises'
 import { z } from 'zod'
 import type { App } from '../../core/app.ts'
+import { describeLostKey } from '../../platform/crypto/keyring.ts'
 import { type FactorContent, type FactorRow, listSealedRows, replaceSealedSecret } from './store.ts'
 
 const PURPOSE = 'factor'
@@ -36,27 +37,33 @@ function open<Value>({ keyring, log }: App, row: FactorRow, schema: z.ZodType<Va
   const value = schema.safeParse(keyring.unseal(PURPOSE, row.sealed_secret ?? '')).data
   if (value === undefined) {
     const facts = { userId: row.user_id, type: row.type }
-    log.error(facts, 'A second factor was stored under another SECRET_KEY. Add that key to SECRET_KEY_FALLBACKS.')
+    log.error(facts, describeLostKey('Second factors'))
   }
   return value
 }
 
-/** Moves every secret to the present `SECRET_KEY`, so that dropping a fallback locks nobody out. */
+/**
+ * Moves every secret to the present `SECRET_KEY`, so that dropping a fallback locks nobody out. With no fallback it
+ * tries only the oldest few, to tell of a wrong key before a user meets it.
+ */
 export async function resealSecrets({ db, keyring, settings, log }: App): Promise<void> {
-  if (settings.secretKeyFallbacks.length === 0) return
-
+  const isRotating = settings.secretKeyFallbacks.length > 0
   let count = 0
+  let unreadable = 0
   let rows = await listSealedRows(db, 0)
   while (rows.length > 0) {
     for (const row of rows) {
       const sealed = keyring.reseal(PURPOSE, row.sealed_secret ?? '')
-      if (!sealed) continue
-      await replaceSealedSecret(db, row, sealed)
-      count++
-      await yieldToRequests()
+      if (sealed) {
+        await replaceSealedSecret(db, row, sealed)
+        count++
+        await yieldToRequests()
+      } else if (keyring.unseal(PURPOSE, row.sealed_secret ?? '') === undefined) unreadable++
     }
     await yieldToRequests()
-    rows = await listSealedRows(db, Math.max(...rows.map(({ id }) => id)))
+    rows = isRotating ? await listSealedRows(db, Math.max(...rows.map(({ id }) => id))) : []
   }
-  log.info({ count }, 'Second factors no longer need SECRET_KEY_FALLBACKS')
+
+  if (unreadable > 0) log.error({ unreadable }, describeLostKey('Second factors'))
+  else if (isRotating) log.info({ count }, 'Second factors no longer need SECRET_KEY_FALLBACKS')
 }

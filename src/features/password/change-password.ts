@@ -39,6 +39,8 @@ export async function changePassword(
   if (!current) {
     const hasMoreToLose = !user.hasPassword || (await hasSecondFactor(app, app.db, user))
     await (hasMoreToLose ? requireRecentAuthentication(visit) : requireRecentAuthenticationIfSet(visit))
+  } else if (app.settings.account.reauthenticationInFull && (await hasSecondFactor(app, app.db, user))) {
+    await requireRecentAuthentication(visit)
   }
 
   // Hashed before the transaction opens: SQLite has one writer, and a hash takes milliseconds.

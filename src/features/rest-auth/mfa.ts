@@ -11,7 +11,7 @@ import {
   enrolTotp,
   offerKeyAuthentication,
   offerTotpEnrolment,
-  viewRecoveryCodes,
+  revealRecoveryCodes,
 } from '../mfa/index.ts'
 import { credentialsShape } from './credentials.ts'
 import { answerLogin, asStep, loginReplies, passTrustStage } from './outcome.ts'
@@ -99,7 +99,7 @@ function enrolmentRoutes(app: App): RestRoute[] {
         if (!hasNewRecoveryCodes || !isSignedIn(visit)) return answer
 
         // A client with only a key or a JWT has no other way to read them.
-        const { unusedCodes } = await viewRecoveryCodes(visit)
+        const { unusedCodes } = await revealRecoveryCodes(visit)
         return { status: 200, body: { ...Object(answer.body), recovery_codes: unusedCodes } }
       },
     }),

@@ -1,7 +1,6 @@
 import { z } from 'zod'
 import type { App } from '../../core/app.ts'
 import { fault } from '../../core/faults.ts'
-import { spendLimit } from '../../core/rate-limits.ts'
 import { Refusal } from '../../core/refusal.ts'
 import { doorFields } from '../../http/api/door.ts'
 import { text } from '../../http/api/route.ts'
@@ -107,7 +106,6 @@ const departureRoutes: RestRoute[] = [
 ]
 
 async function depart(visit: HttpVisit, { process = 'login', ...body }: z.infer<typeof departure>): Promise<Answer> {
-  await spendLimit(visit, 'login')
   if (process === 'connect' && !visit.user) throw new Refusal('unauthenticated')
   const provider = await requireProvider(visit, body.client_id)
   if (!provider.supportsRedirect) throw new Refusal('not-found')

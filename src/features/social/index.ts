@@ -5,6 +5,7 @@ import { redirectReply } from '../../http/endpoint.ts'
 import { type Feature, type Flow, when } from '../../http/feature.ts'
 import { type Page, page, plainPage } from '../../http/pages/page.ts'
 import type { ProviderApp } from '../../platform/oauth/index.ts'
+import { listProviderAccounts } from './account-store.ts'
 import { socialRoutes } from './api.ts'
 import { connectionsPage } from './connections-page.ts'
 import { redirectEndpoint, redirectSpecification } from './departure.ts'
@@ -54,6 +55,7 @@ export async function socialFeature(app: App): Promise<Feature> {
     pages: socialPages(app),
     listeners: socialListeners(app),
     expiringTables: ['anteroom_social_attempts', 'anteroom_social_spent_tokens'],
+    hasOwnWayIn: async (db, userId) => (await listProviderAccounts(db, userId)).length > 0,
     afterStart: () => resealProviderSecrets(app),
     flows,
     async config(visit) {

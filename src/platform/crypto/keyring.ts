@@ -17,6 +17,10 @@ export interface Keyring {
   digests(purpose: string, text: string): string[]
 }
 
+export function describeLostKey(things: string): string {
+  return `${things} were stored under another SECRET_KEY. Add that key to SECRET_KEY_FALLBACKS.`
+}
+
 export function createKeyring(secretKey: string, fallbacks: string[]): Keyring {
   const derived = new Map<string, [Buffer, ...Buffer[]]>()
 

@@ -5,6 +5,7 @@ import { describeError, errorCode, type Log } from '../log.ts'
 import type { Database } from './database.ts'
 
 const DEADLOCK = '40P01'
+const CONNECT_MS = 5000
 
 /** `patienceSeconds` is how long a query, or a brief transaction, may take. */
 export function openPostgres<Tables>(url: string, log: Log, patienceSeconds: number): Database<Tables> {
@@ -37,7 +38,7 @@ function openPool(url: string, log: Log): pg.Pool {
   const types = new pg.TypeOverrides()
   types.setTypeParser(pg.types.builtins.INT8, Number)
 
-  const timeouts = { connectionTimeoutMillis: 5000, keepAlive: true, keepAliveInitialDelayMillis: 10_000 }
+  const timeouts = { connectionTimeoutMillis: CONNECT_MS, keepAlive: true, keepAliveInitialDelayMillis: 10_000 }
   const pool = new pg.Pool({ connectionString: url, types, ...timeouts })
   pool.on('error', (error) => log.warn({ error: describeError(error) }, 'PostgreSQL closed an idle connection'))
   // A connection that breaks while it is lent out also fails its query. Unheard, the event would end the process.
@@ -52,9 +53,34 @@ function openPool(url: string, log: Log): pg.Pool {
 function cutWhenOverdue(pool: pg.Pool, patienceSeconds: number): void {
   const deadlines = new WeakMap<pg.PoolClient, NodeJS.Timeout>()
   pool.on('acquire', (client) => {
-    deadlines.set(client, setTimeout(() => client.connection.stream.destroy(), patienceSeconds * 1000).unref())
+    const cut = (): void => {
+      cancelQuery(client)
+      client.connection.stream.destroy()
+    }
+    deadlines.set(client, setTimeout(cut, patienceSeconds * 1000).unref())
   })
   pool.on('release', (_, client) => clearTimeout(deadlines.get(client)))
+}
+
+/** What the driver has for the protocol's CancelRequest, and its types leave out. */
+interface CancelParts {
+  client: pg.Client & { processID: number; secretKey: number }
+  connection: pg.Connection & {
+    connect(portOrPath: number | string, host?: string): void
+    cancel(processID: number, secretKey: number): void
+  }
+}
+
+/**
+ * A server that waits for a lock does not notice a closed socket, and would keep one more process waiting at each
+ * deadline. `statement_timeout` would do too, but PgBouncer refuses it at start-up and leaks it to others after.
+ */
+function cancelQuery(client: pg.PoolClient): void {
+  const { host, port, processID, secretKey } = client as unknown as CancelParts['client']
+  const connection = new pg.Connection() as CancelParts['connection']
+  connection.on('error', () => {}).on('connect', () => connection.cancel(processID, secretKey))
+  connection.connect(host.startsWith('/') ? `${host}/.s.PGSQL.${port}` : port, host.startsWith('/') ? undefined : host)
+  setTimeout(() => connection.stream.destroy(), CONNECT_MS).unref()
 }
 
 async function retryOnDeadlock<Tables, Result>(

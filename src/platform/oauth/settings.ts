@@ -41,16 +41,18 @@ const deprecatedServer = z.looseObject({
   APP: appRecordSchema.optional(),
 })
 
-export const providerSchema = z.looseObject({
-  APP: appRecordSchema.optional(),
-  APPS: z.array(appRecordSchema).optional(),
-  SERVERS: z.array(deprecatedServer).optional(),
-  SCOPE: scope.optional(),
-  AUTH_PARAMS: authParams.optional(),
-  OAUTH_PKCE_ENABLED: z.boolean().optional(),
-  VERIFIED_EMAIL: verifiedEmail.optional(),
-  EMAIL_AUTHENTICATION: z.boolean().optional(),
-})
+export const providerSchema = z
+  .looseObject({
+    APP: appRecordSchema.optional(),
+    APPS: z.array(appRecordSchema).optional(),
+    SERVERS: z.array(deprecatedServer).optional(),
+    SCOPE: scope.optional(),
+    AUTH_PARAMS: authParams.optional(),
+    OAUTH_PKCE_ENABLED: z.boolean().optional(),
+    VERIFIED_EMAIL: verifiedEmail.optional(),
+    EMAIL_AUTHENTICATION: z.boolean().optional(),
+  })
+  .refine((provider) => !('client_id' in provider), { path: ['client_id'], error: 'put it and the secret under "APP"' })
 
 /** `SOCIALACCOUNT_PROVIDERS`, as django-allauth's users write it. */
 export const providersSchema = z.record(z.string(), providerSchema)

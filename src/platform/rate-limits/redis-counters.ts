@@ -18,10 +18,14 @@ for index, bucket in ipairs(cjson.decode(ARGV[3])) do
 end
 return 0`
 
-const keyOf = (bucketName: string): string => `anteroom:rate:${bucketName}`
-
 /** Counts in Redis, and in `fallback` while Redis is away: a limit never turns into "allow". */
-export async function openRedisCounters(url: string, fallback: Counters, log: Log): Promise<Counters> {
+export async function openRedisCounters(
+  { url, site }: { url: string; site: string },
+  fallback: Counters,
+  log: Log,
+): Promise<Counters> {
+  // Sites may share a Redis.
+  const keyOf = (bucketName: string): string => `anteroom:rate:${site}:${bucketName}`
   const redis = await connectRedis(url, log)
   // What was counted during an outage must go on counting after it, until those hits are too old to matter.
   let fallbackCountsUntil = 0

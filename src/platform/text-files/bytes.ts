@@ -64,3 +64,7 @@ async function inspect(path: string): Promise<{ size: number; isPacked: boolean 
   const { buffer } = await handle.read(Buffer.alloc(2), 0, 2, 0).finally(() => handle.close())
   return { size: facts.size, isPacked: buffer.toString('hex') === '1f8b' }
 }
+
+export function isSqliteFile({ head }: ByteFile): boolean {
+  return head.toString('latin1', 0, 16) === 'SQLite format 3\0'
+}

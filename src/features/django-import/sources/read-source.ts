@@ -1,9 +1,9 @@
 import { sqlitePath } from '../../../platform/database/open.ts'
-import { openByteFile } from '../../../platform/text-files/bytes.ts'
+import { isSqliteFile, openByteFile } from '../../../platform/text-files/bytes.ts'
 import { ImportError } from '../../bulk-import/index.ts'
 import { readDump } from './dump.ts'
 import type { Sink } from './source.ts'
-import { isSqliteFile, readSqlite } from './sqlite.ts'
+import { readSqlite } from './sqlite.ts'
 
 /** A file is known by its content, whatever its name. It gives the kind that the source turned out to be. */
 export async function readSource(

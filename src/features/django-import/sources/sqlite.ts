@@ -12,10 +12,6 @@ import { BATCH_ROWS, quoteName, readDatabase, type Sink, type SourceDatabase } f
 const JOURNAL_OFFSET = 18
 const WRITE_AHEAD = 2
 
-export function isSqliteFile({ head }: ByteFile): boolean {
-  return head.toString('latin1', 0, 16) === 'SQLite format 3\0'
-}
-
 export async function readSqlite(file: ByteFile, sink: Sink): Promise<void> {
   // Even a reader makes a log beside such a file if there is none, which it may not be allowed to, and should not.
   const lacksLog = file.head[JOURNAL_OFFSET] === WRITE_AHEAD && !existsSync(`${realpathSync(file.path)}-wal`)

@@ -26,10 +26,14 @@ export interface ViewedCodes {
 }
 
 export async function viewRecoveryCodes(visit: SignedInVisit): Promise<ViewedCodes> {
-  const { app, user } = visit
-  await requireCodes(app.db, user)
+  await requireCodes(visit.app.db, visit.user)
   await requireRecentAuthentication(visit)
+  return revealRecoveryCodes(visit)
+}
 
+/** Asks for no proof, so it is only for the request that has just made them. */
+export async function revealRecoveryCodes(visit: SignedInVisit): Promise<ViewedCodes> {
+  const { app, user } = visit
   const { recoveryCodesShowOnce: showsOnce } = app.settings.mfa
   return transaction(visit, async ({ db, afterCommit }) => {
     const row = await requireCodes(db, await lockUser(db, user))
