@@ -1,7 +1,9 @@
 import { availableParallelism } from 'node:os'
 import { defineConfig } from 'vitest/config'
 
-const shared = { setupFiles: 'tests/support/matchers.ts', testTimeout: 60_000, hookTimeout: 60_000 }
+const MATCHERS = 'tests/support/matchers.ts'
+// Each test has a site of its own. Loading the source anew for each file would take longer than most tests.
+const shared = { isolate: false, testTimeout: 60_000, hookTimeout: 60_000 }
 
 export default defineConfig({
   test: {
@@ -11,16 +13,22 @@ export default defineConfig({
     maxWorkers: Math.min(availableParallelism(), 8),
     projects: [
       {
-        // Each test has a site of its own. Loading the source anew for each file would take longer than the tests.
         test: {
           ...shared,
           name: 'sites',
           include: ['tests/**/*.test.ts'],
           exclude: ['**/*.e2e.test.ts'],
-          isolate: false,
+          setupFiles: MATCHERS,
         },
       },
-      { test: { ...shared, name: 'e2e', include: ['tests/**/*.e2e.test.ts'] } },
+      {
+        test: {
+          ...shared,
+          name: 'e2e',
+          include: ['tests/**/*.e2e.test.ts'],
+          setupFiles: [MATCHERS, 'tests/support/after-browser.ts'],
+        },
+      },
     ],
   },
 })

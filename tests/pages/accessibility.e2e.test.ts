@@ -1,13 +1,12 @@
-import AxeBuilder from '@axe-core/playwright'
 import { expect, test } from 'vitest'
-import { openTab, WCAG_AA } from '../support/chromium.ts'
+import { axeFor, openTab, WCAG_AA } from '../support/chromium.ts'
 import { BOOTSTRAP, serveLeg, showReply, TOUR } from './tour.ts'
 
 const NARROWEST = 320
 
 /** The pages have no frames, so axe needs no second tab, which is most of its cost. */
 async function findViolations(axe) {
-  const { violations } = await axe.setLegacyMode().analyze()
+  const { violations } = await axe.analyze()
   return violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`))
 }
 
@@ -31,11 +30,11 @@ async function checkLeg(testContext, leg, settings) {
     await tab.emulateMedia({ colorScheme: 'light' })
     await tab.setViewportSize({ width: 1100, height: 800 })
     await showReply(tab, reply)
-    expect.soft(await findViolations(new AxeBuilder({ page: tab }).withTags(WCAG_AA)), name).toEqual([])
+    expect.soft(await findViolations(axeFor(tab).withTags(WCAG_AA)), name).toEqual([])
 
     await tab.emulateMedia({ colorScheme: 'dark' })
     await tab.setViewportSize({ width: NARROWEST, height: 800 })
-    const byLooks = new AxeBuilder({ page: tab }).withRules(['color-contrast', 'link-in-text-block', 'target-size'])
+    const byLooks = axeFor(tab).withRules(['color-contrast', 'link-in-text-block', 'target-size'])
     expect.soft(await findViolations(byLooks), `${name}, dark on a phone`).toEqual([])
     expect.soft(await tab.evaluate(() => document.documentElement.scrollWidth), name).toBe(NARROWEST)
     expect.soft(await tab.evaluate(findSqueezed), name).toEqual([])

@@ -1,12 +1,17 @@
 import AxeBuilder from '@axe-core/playwright'
 import { chromium } from 'playwright-core'
-import { afterAll, expect, onTestFinished } from 'vitest'
+import { expect, onTestFinished } from 'vitest'
 import { CHROMIUM, needs } from './services.ts'
 
 export const WCAG_AA = ['wcag2a', 'wcag2aa', 'wcag21a', 'wcag21aa', 'wcag22aa']
 
 let launching = null
-afterAll(async () => (await launching)?.close())
+
+export async function closeChromium() {
+  const browser = await launching
+  launching = null
+  await browser?.close()
+}
 
 /** A tab in a fresh profile, until the test ends. `options` are Playwright's for a context. Skips without Chromium. */
 export async function openTab(testContext, options = {}) {
@@ -33,8 +38,13 @@ export async function addAuthenticator(tab) {
   return { forgetKeys: () => devtools.send('WebAuthn.clearCredentials', { authenticatorId }) }
 }
 
+/** The legacy mode opens no second tab for each check. It cannot see into frames of other origins, and no page has one. */
+export function axeFor(tab) {
+  return new AxeBuilder({ page: tab }).setLegacyMode()
+}
+
 export async function expectAccessible(tab) {
-  const { violations } = await new AxeBuilder({ page: tab }).withTags(WCAG_AA).analyze()
+  const { violations } = await axeFor(tab).withTags(WCAG_AA).analyze()
   const found = violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`))
   expect(found, tab.url()).toEqual([])
 }
