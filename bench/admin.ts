@@ -27,7 +27,7 @@ const PAGES: Record<string, [query: string, expected: string]> = {
   'A name that nobody has': ['q=nobody', 'Nobody matches'],
 }
 
-async function addUsers({ db }: App, count: number): Promise<void> {
+async function addUsers(db: App['db'], count: number): Promise<void> {
   await sql`
     with recursive numbers(n) as (select 1 union all select n + 1 from numbers where n < ${count})
     insert into anteroom_users (username, username_key, email, first_name, last_name, fields, is_phone_verified,
@@ -54,10 +54,11 @@ async function openConsole(databaseUrl: string, count: number): Promise<Console>
   const app = await openApp(resolveSettings({ secretKey, baseUrl: ORIGIN, databaseUrl, logLevel: 'error' }))
   const auth = await startAnteroom(app)
   await auth.users.groups.create({ name: 'everyone' })
-  await addUsers(app, count)
+  await app.database.transaction((db) => addUsers(db, count), 'long')
   // As its own autovacuum would within a minute. SQLite gets no such help.
   if (app.database.dialect === 'postgres') {
-    await sql`analyze anteroom_users, anteroom_email_addresses, anteroom_user_groups, anteroom_groups`.execute(app.db)
+    const analyze = sql`analyze anteroom_users, anteroom_email_addresses, anteroom_user_groups, anteroom_groups`
+    await app.database.transaction((db) => analyze.execute(db), 'long')
   }
 
   await auth.users.create({ username: 'ada', password: PASSWORD, isSuperuser: true })

@@ -45,9 +45,12 @@ function makeSite(users: number) {
 }
 type Site = ReturnType<typeof makeSite>
 
-function save(name: string, text: string): string {
-  writeFileSync(join(folder, name), text)
-  return join(folder, name)
+const newPath = (extension: string): string => join(folder, `${randomUUID()}.${extension}`)
+
+function save(extension: string, text: string): string {
+  const path = newPath(extension)
+  writeFileSync(path, text)
+  return path
 }
 
 function toCsv(site: Site): string {
@@ -66,10 +69,10 @@ async function createSchema(): Promise<string> {
 
 const fromPostgres = async (site: Site): Promise<string> => django.writePostgres(await createSchema(), site)
 const SOURCES: Record<string, (site: Site) => string | Promise<string>> = {
-  sqlite: (site) => django.writeSqlite(join(folder, `${randomUUID()}.sqlite3`), site),
-  json: (site) => save('site.json', JSON.stringify(site, null, 2)),
-  jsonl: (site) => save('site.jsonl', django.toJsonLines(site)),
-  csv: (site) => save('users.csv', toCsv(site)),
+  sqlite: (site) => django.writeSqlite(newPath('sqlite3'), site),
+  json: (site) => save('json', JSON.stringify(site, null, 2)),
+  jsonl: (site) => save('jsonl', django.toJsonLines(site)),
+  csv: (site) => save('csv', toCsv(site)),
   ...(POSTGRES_URL && { postgres: fromPostgres, 'postgres-to-postgres': fromPostgres }),
 }
 
@@ -87,11 +90,11 @@ async function measure(kind: string, source: string, users: number) {
     DATABASE_URL: kind.endsWith('-to-postgres') ? await createSchema() : `sqlite:${randomUUID()}.sqlite3`,
   }
   const command = kind === 'csv' ? ['users', 'import'] : ['import', 'django']
-  const args = ['--import', save('peak.mjs', REPORT_PEAK), EXECUTABLE, ...command, source, '--strict']
+  const args = ['--import', save('mjs', REPORT_PEAK), EXECUTABLE, ...command, source, '--strict']
   const startedAt = performance.now()
   const report = execFileSync(process.execPath, args, { cwd: folder, env, encoding: 'utf8', stdio: 'pipe' })
   const seconds = (performance.now() - startedAt) / 1000
-  if (!new RegExp(`^users +${users}$`, 'm').test(report)) throw new Error(`Not all users came over:\n${report}`)
+  if (!new RegExp(`^users +${users}$`, 'm').test(report)) throw new Error(`Expected ${users} users:\n${report}`)
 
   const peakKib = Number(readFileSync(join(folder, 'peak'), 'utf8'))
   return { usersPerSecond: users / seconds, peakMb: (peakKib * 1024) / 1e6 }
