@@ -28,6 +28,8 @@ export interface Note {
 }
 
 const PAGE_ROWS = 500
+/** A statement costs more than the row that it adds. */
+const ROWS_A_STATEMENT = 50
 /** The system's own cache holds the file, so a large one here would only cost memory. */
 const SETUP = 'pragma page_size = 16384; pragma cache_size = -8000; pragma temp_store = file'
 const SCHEMA = `
@@ -44,18 +46,20 @@ export class Staging {
   readonly #db = new Sqlite('').exec(`${SETUP}; begin; ${SCHEMA}`)
   readonly #statements = new Map<string, Sqlite.Statement>()
   readonly #counts = new Map<string, number>()
+  #unsaved: unknown[][] = []
   #lastId = 0
 
   add({ kind, key, owner = '', rank = 0, place, values }: NewRow): void {
     const id = ++this.#lastId
     // The whole row is one value: each that crosses from SQLite costs more than parsing it does.
     const json = JSON.stringify([id, kind, key, owner, rank, place, values])
-    this.#prepare('insert into staged values (?, ?, ?, ?, ?, ?)').run(id, kind, key, owner || null, rank, json)
+    if (this.#unsaved.push([id, kind, key, owner || null, rank, json]) === ROWS_A_STATEMENT) this.#save()
     this.#counts.set(kind, this.count(kind) + 1)
   }
 
   /** Call it after the last row is added, and before any is read. */
   index(): void {
+    if (this.#unsaved.length > 0) this.#save()
     this.#db.exec(`
       create index by_rank on staged (kind, rank, key);
       create index by_key on staged (kind, key, owner);
@@ -162,6 +166,12 @@ export class Staging {
     this.#db.close()
   }
 
+  #save(): void {
+    const rows = this.#unsaved
+    this.#unsaved = []
+    this.#prepare(`insert into staged values ${rows.map(() => '(?, ?, ?, ?, ?, ?)').join()}`).run(...rows)
+  }
+
   /** A query gives its first column alone. */
   #prepare(query: string): Sqlite.Statement {
     let statement = this.#statements.get(query)
@@ -173,12 +183,16 @@ export class Staging {
   }
 
   #all(query: string, ...parameters: unknown[]): StagedRow[] {
-    const rows: Packed[] = JSON.parse(`[${this.#prepare(query).all(parameters).join()}]`)
-    return rows.map(([id, kind, key, owner, rank, place, values]) => ({ id, kind, key, owner, rank, place, values }))
+    return this.#prepare(query).all(parameters).map(unpack)
   }
 }
 
 type Packed = [id: number, kind: string, key: string, owner: string, rank: number, place: string, values: Values]
+
+function unpack(json: unknown): StagedRow {
+  const [id, kind, key, owner, rank, place, values]: Packed = JSON.parse(String(json))
+  return { id, kind, key, owner, rank, place, values }
+}
 
 export async function withStaging<Result>(work: (staging: Staging) => Promise<Result>): Promise<Result> {
   const staging = new Staging()
