@@ -1,6 +1,7 @@
 // Writes the JavaScript of dist/. Node opens each module as a file of its own, and some libraries have hundreds:
 // bundling them with the source halves the time to start.
-import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { dirname, resolve } from 'node:path'
 import { build } from 'esbuild'
 
 const BUNDLED = ['@hono/node-server', '@opentelemetry/api', 'hono', 'kysely', 'zod']
@@ -16,8 +17,15 @@ const englishZod = {
     onLoad({ filter: /zod.v4.locales.index\.js$/ }, () => ({ contents: "export { default as en } from './en.js'" })),
 }
 
-rmSync('dist/chunks', { recursive: true, force: true })
-await build({
+/** Leaves a file alone if it is as it should be: a server may be loading it while the tests build. */
+function save(path, contents) {
+  const bytes = Buffer.from(contents)
+  if (existsSync(path) && readFileSync(path).equals(bytes)) return
+  mkdirSync(dirname(path), { recursive: true })
+  writeFileSync(path, bytes, { mode: resolve(path) === resolve(bin.anteroom) ? 0o777 : 0o666 })
+}
+
+const { outputFiles } = await build({
   entryPoints: outputs.map((path) => path.replace(/^(\.\/)?dist\/(.+)\.js$/, 'src/$2.ts')),
   outbase: 'src',
   outdir: 'dist',
@@ -34,11 +42,16 @@ await build({
   lineLimit: 120,
   plugins: [englishZod],
   logLevel: 'warning',
+  write: false,
 })
+for (const { path, contents } of outputFiles) save(path, contents)
+
+const chunks = readdirSync('dist/chunks').map((name) => resolve('dist/chunks', name))
+for (const chunk of chunks) if (!outputFiles.some(({ path }) => path === chunk)) rmSync(chunk)
 
 const licences = BUNDLED.map((name) => `${name}\n\n${readFileSync(`node_modules/${name}/LICENSE`, 'utf8')}`)
-writeFileSync('dist/bundled-licences.txt', licences.join('\n\n'))
+save('dist/bundled-licences.txt', licences.join('\n\n'))
 
 // The OpenAPI viewer. Copied, since its package has an install script that would report each user's installation.
 const VIEWER_FILES = ['swagger-ui.css', 'swagger-ui-bundle.js', 'swagger-ui-bundle.js.LICENSE.txt', 'LICENSE', 'NOTICE']
-for (const name of VIEWER_FILES) cpSync(`node_modules/swagger-ui-dist/${name}`, `dist/swagger-ui/${name}`)
+for (const name of VIEWER_FILES) save(`dist/swagger-ui/${name}`, readFileSync(`node_modules/swagger-ui-dist/${name}`))
