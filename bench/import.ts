@@ -82,15 +82,16 @@ process.on('exit', () => {
   const status = existsSync('/proc/self/status') ? readFileSync('/proc/self/status', 'utf8') : ''
   writeFileSync('peak', /VmHWM:\\s*(\\d+)/.exec(status)?.[1] ?? String(process.resourceUsage().maxRSS))
 })`
+const peakReporter = save('mjs', REPORT_PEAK)
 
 async function measure(kind: string, source: string, users: number) {
   const env = {
     SECRET_KEY: randomBytes(32).toString('hex'),
     DJANGO_SECRET_KEY: django.DJANGO_KEY,
-    DATABASE_URL: kind.endsWith('-to-postgres') ? await createSchema() : `sqlite:${randomUUID()}.sqlite3`,
+    DATABASE_URL: kind.endsWith('-to-postgres') ? await createSchema() : `sqlite:${newPath('sqlite3')}`,
   }
   const command = kind === 'csv' ? ['users', 'import'] : ['import', 'django']
-  const args = ['--import', save('mjs', REPORT_PEAK), EXECUTABLE, ...command, source, '--strict']
+  const args = ['--import', peakReporter, EXECUTABLE, ...command, source, '--strict']
   const startedAt = performance.now()
   const report = execFileSync(process.execPath, args, { cwd: folder, env, encoding: 'utf8', stdio: 'pipe' })
   const seconds = (performance.now() - startedAt) / 1000
