@@ -532,6 +532,19 @@ describe('dumps as people save them', () => {
     })
   })
 
+  test('users with no ids and no usernames are told apart by their addresses, in a later run too', async () => {
+    const site = await openTarget()
+    const people = (names) =>
+      withoutIds(names.map((name) => user(1, '', { email: `${name}@example.com`, first_name: name })))
+
+    expect((await bringSite(site, people(['ada', 'bob']))).counts.users).toMatchObject({ added: 2 })
+    const { users } = (await bringSite(site, people(['cy', 'bob', 'ada']))).counts
+
+    expect(users).toMatchObject({ added: 1, updated: 0, unchanged: 2 })
+    const stored = await site.db.selectFrom('anteroom_users').select(['email', 'first_name']).orderBy('id').execute()
+    expect(stored).toEqual(['ada', 'bob', 'cy'].map((name) => ({ email: `${name}@example.com`, first_name: name })))
+  })
+
   test('natural keys may be addresses', async () => {
     const site = await openTarget()
     await bringSite(site, [user(1, 'ada'), user(2, 'bob'), tokenKey(KEY, ['bob@example.com'])])
@@ -572,6 +585,7 @@ describe('dumps as people save them', () => {
         /in part UTF-8.*line 2/,
       ],
       [JSON.stringify(withoutIds(SITE)), /without --natural-primary/],
+      [JSON.stringify(withoutIds([user(1, ''), user(2, '')])), /no username, address or phone number tells them apart/],
       [
         toJsonLines([ada, user(1, 'bob', {}, 'people.member')]),
         /auth_user \(1 rows\), people_member \(1 rows\).*--user-model/,

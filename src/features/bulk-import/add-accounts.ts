@@ -1,6 +1,6 @@
 import { type Account, leaveOutAccount } from './account.ts'
 import type { AccountRules } from './bring-accounts.ts'
-import { insertMany } from './bulk-sql.ts'
+import { insertAll } from './bulk-sql.ts'
 import { readClaims } from './claims.ts'
 import { openIds } from './ids.ts'
 import type { Brought, DigestedAccount } from './ledger.ts'
@@ -23,7 +23,7 @@ export async function addAccounts(run: Run, accounts: DigestedAccount[], rules: 
     created_at: account.joinedAt ?? now,
     ...account.user,
   }))
-  await insertMany(run, 'anteroom_users', users)
+  await insertAll(run, 'anteroom_users', users)
   run.tally.count('users', 'added', users.length)
 
   const arrivals = admitted.flatMap(({ id, account, brought }) =>
@@ -39,7 +39,7 @@ export async function addAccounts(run: Run, accounts: DigestedAccount[], rules: 
     credentials_version: FIRST_VERSION,
     rows: JSON.stringify(brought),
   }))
-  await insertMany(run, 'anteroom_imported_users', entries)
+  await insertAll(run, 'anteroom_imported_users', entries)
 }
 
 /** Gives an id to each whose names are free. */

@@ -7,14 +7,29 @@ import type { Transaction } from '../../core/transaction.ts'
 
 type Target = Pick<Transaction, 'app' | 'db'>
 
+/** Fails if a row breaks a unique index. An absent column is null. */
+export async function insertAll<Table extends keyof Tables>(
+  target: Target,
+  table: Table,
+  rows: Insertable<Tables[Table]>[],
+): Promise<void> {
+  if (rows.length > 0) await insertInto(target, table, rows).execute(target.db)
+}
+
 /** Inserts the rows that break no unique index, and returns `wanted` of each of those. An absent column is null. */
 export async function insertMany<Table extends keyof Tables, Column extends keyof Tables[Table] & string = never>(
-  { app, db }: Target,
+  target: Target,
   table: Table,
   rows: Insertable<Tables[Table]>[],
   wanted: Column[] = [],
 ): Promise<Pick<Selectable<Tables[Table]>, Column & keyof Selectable<Tables[Table]>>[]> {
   if (rows.length === 0) return []
+  const returning = wanted.length > 0 ? sql`returning ${sql.join(wanted.map((name) => sql.id(name)))}` : sql``
+  const statement = sql<never>`${insertInto(target, table, rows)} on conflict do nothing ${returning}`
+  return (await statement.execute(target.db)).rows
+}
+
+function insertInto({ app }: Target, table: keyof Tables, rows: Record<string, unknown>[]): RawBuilder<unknown> {
   const present = new Set<string>()
   for (const row of rows) for (const name in row) present.add(name)
   const names = [...present]
@@ -23,10 +38,7 @@ export async function insertMany<Table extends keyof Tables, Column extends keyo
     app.database.dialect === 'sqlite'
       ? selectByPosition(rows, names)
       : sql`${columns} from json_populate_recordset(null::${sql.table(table)}, ${JSON.stringify(rows)})`
-  const returning = wanted.length > 0 ? sql`returning ${sql.join(wanted.map((name) => sql.id(name)))}` : sql``
-
-  const statement = sql<never>`insert into ${sql.table(table)} (${columns}) select ${selection} on conflict do nothing ${returning}`
-  return (await statement.execute(db)).rows
+  return sql`insert into ${sql.table(table)} (${columns}) select ${selection}`
 }
 
 /** SQLite finds a value in a list sooner than in an object, whose names it compares one by one. */

@@ -4,6 +4,8 @@ import { SESSION_TABLE } from './sessions.ts'
 import { type StagedSite, toKey } from './site.ts'
 import type { UserTable } from './user-table.ts'
 
+const NAME_COLUMNS = ['username', 'email', 'phone', 'phone_number']
+
 /** A dump with natural keys names users by `USERNAME_FIELD`, and may lack their ids. This gives each row its user's key. */
 export function resolveNaturalKeys(staging: Staging, site: StagedSite, users: UserTable): void {
   const tables = userOwnedTables(users.name).filter(
@@ -24,6 +26,7 @@ export function resolveNaturalKeys(staging: Staging, site: StagedSite, users: Us
   }
   if (!users.lacksIds) return
 
+  site.nameColumn = findNameColumn(staging, users)
   site.remarks.push(
     'The dump was made with --natural-primary, so it has no user ids, and the users have new ones. To keep them, make it again without.',
   )
@@ -54,4 +57,26 @@ function findUsernameField(staging: Staging, users: UserTable, names: Set<string
     }
   }
   return [...found].reduce((best, next) => (next[1].size > best[1].size ? next : best))[0]
+}
+
+/** A later run knows users with no ids by this column, so two who shared a value would be taken for one. */
+function findNameColumn(staging: Staging, users: UserTable): string {
+  let example = ''
+  for (const column of NAME_COLUMNS.filter((name) => users.columns.includes(name))) {
+    const namesake = findNamesake(staging, users, column)
+    if (!namesake) return column
+    example = `: ${namesake.place} has the ${column} of an earlier one`
+  }
+  throw new ImportError(
+    `The users in this dump have no ids, and no username, address or phone number tells them apart${example}. Make it again without --natural-primary.`,
+  )
+}
+
+function findNamesake(staging: Staging, users: UserTable, column: string): StagedRow | undefined {
+  for (const row of staging.rows(users.name)) {
+    const alias = `${column} ${row.values[column]}`
+    staging.addAlias(alias, row.key)
+    if (staging.findAlias(alias) !== row.key) return row
+  }
+  return undefined
 }

@@ -80,10 +80,7 @@ async function readAccount(
   const knowsAddresses = isComplete && (site.tables.has(ADDRESS_TABLE) || isVerified)
 
   return {
-    origin:
-      oldId === null
-        ? originOf('django name', String(source.username ?? source.email ?? source.password))
-        : originOfId(oldId),
+    origin: oldId === null ? originOf('django name', String(source[site.nameColumn])) : originOfId(oldId),
     oldId,
     place,
     joinedAt,
