@@ -1,5 +1,7 @@
+import { randomUUID } from 'node:crypto'
 import { readdirSync, readFileSync, truncateSync } from 'node:fs'
 import { dirname } from 'node:path'
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import { gzipSync } from 'node:zlib'
 import Sqlite from 'better-sqlite3'
 import fc from 'fast-check'
@@ -13,6 +15,7 @@ import { listStoredApps } from '../../src/features/social/index.ts'
 import { parseJsonExactly } from '../../src/platform/exact-json.ts'
 import { splitJsonObjects } from '../../src/platform/text-files/json-objects.ts'
 import { SecurityKey, totpCode } from '../support/authenticators.ts'
+import { administer } from '../support/services.ts'
 import {
   address,
   djangoMac,
@@ -346,6 +349,25 @@ describe('rows that cannot come over', () => {
     await expect(bringSite(site, users)).rejects.toThrow('no_room')
     expect(await site.dump()).toEqual(before)
     expect((await site.createUser()).id).toBe(1)
+  })
+
+  test('a PostgreSQL source that goes away between batches is named as the cause', async (context) => {
+    const factors = Array.from({ length: 2500 }, (_, index) => factor(index + 1, 1, 'totp', { secret: TOTP_SECRET }))
+    const url = await SOURCES.PostgreSQL([user(1, 'ada'), ...factors], context)
+    const reader = randomUUID()
+    let leaving = null
+    // Its waiting lets the next batch fail while this one is still being taken.
+    async function decrypt(text) {
+      leaving ??= administer(
+        `select pg_terminate_backend(pid, 5000) from pg_stat_activity where application_name = '${reader}'`,
+      )
+      await Promise.all([leaving, nextTurn()])
+      return text
+    }
+    const site = await openTarget({ django: { decrypt } })
+
+    await expect(bringSite(site, `${url}&application_name=${reader}`)).rejects.toThrow(/source database cannot be read/)
+    expect(await listUsernames(site)).toEqual([])
   })
 
   test('a failure after rows were written leaves the target as it was', async () => {

@@ -48,6 +48,13 @@ function toSource(client: pg.Client): SourceDatabase {
     return result.rows
   }
 
+  function fetchBatch(): Promise<{ json: string }[]> {
+    const rows = query<{ json: string }>(`fetch ${BATCH_ROWS} from batch`)
+    // It may fail before it is awaited, which would end the process.
+    rows.catch(() => {})
+    return rows
+  }
+
   return {
     async listTables() {
       const tables = await query<SourceTable & { isReadable: boolean }>(LIST_TABLES)
@@ -62,9 +69,10 @@ function toSource(client: pg.Client): SourceDatabase {
       await query(
         `declare batch no scroll cursor for select row_to_json(source.*)::text as json from ${quoteName(table)} as source`,
       )
-      for (;;) {
-        const rows = await query<{ json: string }>(`fetch ${BATCH_ROWS} from batch`)
-        if (rows.length === 0) break
+      let coming = fetchBatch()
+      for (let rows = await coming; rows.length > 0; rows = await coming) {
+        // The server makes the next batch while this one is taken.
+        coming = fetchBatch()
         // `row_to_json` gives nothing but objects.
         yield rows.map(({ json }) => parseJsonExactly(json) as Values)
       }
