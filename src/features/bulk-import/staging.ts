@@ -33,7 +33,7 @@ const ROWS_A_STATEMENT = 50
 /** The system's own cache holds the file, so a large one here would only cost memory. */
 const SETUP = 'pragma page_size = 16384; pragma cache_size = -8000; pragma temp_store = file'
 const SCHEMA = `
-  create table staged (id integer primary key, kind text, key text, owner text, rank integer, json text);
+  create table staged (id integer primary key, kind integer, key text, owner text, rank integer, json text);
   create table aliases (alias text primary key, key text) without rowid;
   create table notes (place text, text text, is_left_out integer);`
 
@@ -45,16 +45,19 @@ const SCHEMA = `
 export class Staging {
   readonly #db = new Sqlite('').exec(`${SETUP}; begin; ${SCHEMA}`)
   readonly #statements = new Map<string, Sqlite.Statement>()
+  /** A kind is stored as its place in this list, since three indexes hold it and compare it. */
+  readonly #kinds: string[] = []
   readonly #counts = new Map<string, number>()
   #unsaved: unknown[][] = []
   #lastId = 0
 
   add({ kind, key, owner = '', rank = 0, place, values }: NewRow): void {
     const id = ++this.#lastId
-    // The whole row is one value: each that crosses from SQLite costs more than parsing it does.
-    const json = JSON.stringify([id, kind, key, owner, rank, place, values])
-    if (this.#unsaved.push([id, kind, key, owner || null, rank, json]) === ROWS_A_STATEMENT) this.#save()
+    if (!this.#counts.has(kind)) this.#kinds.push(kind)
     this.#counts.set(kind, this.count(kind) + 1)
+
+    const json = this.#pack({ id, kind, key, owner, rank, place, values })
+    if (this.#unsaved.push([id, this.#code(kind), key, owner || null, rank, json]) === ROWS_A_STATEMENT) this.#save()
   }
 
   /** Call it after the last row is added, and before any is read. */
@@ -78,10 +81,10 @@ export class Staging {
   *pages(kind: string): Generator<StagedRow[]> {
     const query = `select json from staged where kind = ? and (rank, key, id) > (?, ?, ?)
       order by rank, key, id limit ${PAGE_ROWS}`
-    let page = this.#all(query, kind, -1, '', 0)
+    let page = this.#all(query, this.#code(kind), -1, '', 0)
     for (let last = page.at(-1); last; last = page.at(-1)) {
       yield page
-      page = this.#all(query, kind, last.rank, last.key, last.id)
+      page = this.#all(query, this.#code(kind), last.rank, last.key, last.id)
     }
   }
 
@@ -93,21 +96,18 @@ export class Staging {
   findRepeated(page: StagedRow[]): Map<string, StagedRow> {
     const query = `select json from staged where id in (select min(id) from staged
       where kind = ? and key in (select value from json_each(?)) group by key having count(*) > 1)`
-    const firsts = this.#all(query, page[0]?.kind ?? '', JSON.stringify(page.map(({ key }) => key)))
+    const firsts = this.#all(query, this.#code(page[0]?.kind ?? ''), JSON.stringify(page.map(({ key }) => key)))
     return new Map(firsts.map((row) => [row.key, row]))
   }
 
   /** The rows of `kind` that belong to the one with this key. */
   ownedBy(owner: string, kind: string): StagedRow[] {
     if (this.count(kind) === 0) return []
-    return this.#all(
-      'select json from staged indexed by by_owner where owner = ? and kind = ? order by rank, key',
-      owner,
-      kind,
-    )
+    const query = 'select json from staged indexed by by_owner where owner = ? and kind = ? order by rank, key'
+    return this.#all(query, owner, this.#code(kind))
   }
 
-  /** The rows of any kind that belong to those of a page, by their owners' keys. */
+  /** The rows of any kind that belong to those of a page, by their owners' keys. Kinds come in no fixed order. */
   ownedByAny(page: StagedRow[]): Map<string, StagedRow[]> {
     const query = `select json from staged indexed by by_owner where owner in (select value from json_each(?))
       order by owner, kind, rank, key`
@@ -120,7 +120,7 @@ export class Staging {
   *orphans(kind: string, ownerKind: string): Generator<StagedRow> {
     const query = `select id from staged as child indexed by by_key where kind = ?
       and not exists (select 1 from staged where kind = ? and key = child.owner) order by rank, key`
-    for (const id of this.#prepare(query).all(kind, ownerKind)) {
+    for (const id of this.#prepare(query).all(this.#code(kind), this.#code(ownerKind))) {
       yield* this.#all('select json from staged where id = ?', id)
     }
   }
@@ -129,13 +129,12 @@ export class Staging {
   findMissing(kind: string, keys: string[]): Set<unknown> {
     const query =
       'select value from json_each(?) where not exists (select 1 from staged where kind = ? and staged.key = value)'
-    return new Set(this.#prepare(query).all(JSON.stringify(keys), kind))
+    return new Set(this.#prepare(query).all(JSON.stringify(keys), this.#code(kind)))
   }
 
   /** Saves a change to its owner or its values. */
-  replace({ id, kind, key, owner, rank, place, values }: StagedRow): void {
-    const json = JSON.stringify([id, kind, key, owner, rank, place, values])
-    this.#prepare('update staged set owner = ?, json = ? where id = ?').run(owner || null, json, id)
+  replace(row: StagedRow): void {
+    this.#prepare('update staged set owner = ?, json = ? where id = ?').run(row.owner || null, this.#pack(row), row.id)
   }
 
   /** Another name for a key. One that is given to two keys names neither. */
@@ -183,16 +182,27 @@ export class Staging {
   }
 
   #all(query: string, ...parameters: unknown[]): StagedRow[] {
-    return this.#prepare(query).all(parameters).map(unpack)
+    const texts = this.#prepare(query).all(parameters)
+    return texts.map((json) => this.#unpack(String(json)))
+  }
+
+  /** That of a kind with no rows matches none. */
+  #code(kind: string): number {
+    return this.#kinds.indexOf(kind)
+  }
+
+  /** The whole row is one value: each that crosses from SQLite costs more than parsing it does. */
+  #pack({ id, kind, key, owner, rank, place, values }: StagedRow): string {
+    return JSON.stringify([id, this.#code(kind), key, owner, rank, place, values])
+  }
+
+  #unpack(json: string): StagedRow {
+    const [id, code, key, owner, rank, place, values]: Packed = JSON.parse(json)
+    return { id, kind: this.#kinds[code] ?? '', key, owner, rank, place, values }
   }
 }
 
-type Packed = [id: number, kind: string, key: string, owner: string, rank: number, place: string, values: Values]
-
-function unpack(json: unknown): StagedRow {
-  const [id, kind, key, owner, rank, place, values]: Packed = JSON.parse(String(json))
-  return { id, kind, key, owner, rank, place, values }
-}
+type Packed = [id: number, kind: number, key: string, owner: string, rank: number, place: string, values: Values]
 
 export async function withStaging<Result>(work: (staging: Staging) => Promise<Result>): Promise<Result> {
   const staging = new Staging()

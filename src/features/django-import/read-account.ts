@@ -43,7 +43,8 @@ export function openPage(reading: AccountReading, page: StagedRow[]): (row: Stag
       return await readAccount(reading, row, owned)
     } catch (error) {
       tally.leaveOut('users', row.place, reasonOf(error))
-      for (const each of owned) leaveOutOwned(reading, each, `Its user, ${row.place}, is left out.`)
+      const byTable = owned.toSorted((one, other) => one.kind.localeCompare(other.kind, 'en'))
+      for (const each of byTable) leaveOutOwned(reading, each, `Its user, ${row.place}, is left out.`)
       return undefined
     }
   }
