@@ -567,6 +567,23 @@ describe('dumps as people save them', () => {
     expect(stored).toEqual(['ada', 'bob', 'cy'].map((name) => ({ email: `${name}@example.com`, first_name: name })))
   })
 
+  test('a user with no id is known by their own row, whoever else is in the dump', async () => {
+    const site = await openTarget()
+    const unnamed = (name) => user(1, '', { email: `${name}@example.com`, first_name: name })
+    const bring = async (...users) => (await bringSite(site, withoutIds(users))).counts.users
+    const inactive = user(1, 'ada', { is_active: false })
+
+    await bring(user(1, 'ada'), unnamed('bob'))
+    expect(await bring(user(1, 'ada'), unnamed('cy'))).toMatchObject({ added: 1, updated: 0, unchanged: 1 })
+    expect(await bring(inactive, unnamed('bob'), unnamed('cy'))).toMatchObject({ added: 0, updated: 1, unchanged: 2 })
+
+    expect(await site.db.selectFrom('anteroom_users').select(['email', 'is_active']).orderBy('id').execute()).toEqual([
+      { email: 'ada@example.com', is_active: 0 },
+      { email: 'bob@example.com', is_active: 1 },
+      { email: 'cy@example.com', is_active: 1 },
+    ])
+  })
+
   test('natural keys may be addresses', async () => {
     const site = await openTarget()
     await bringSite(site, [user(1, 'ada'), user(2, 'bob'), tokenKey(KEY, ['bob@example.com'])])
@@ -608,6 +625,8 @@ describe('dumps as people save them', () => {
       ],
       [JSON.stringify(withoutIds(SITE)), /without --natural-primary/],
       [JSON.stringify(withoutIds([user(1, ''), user(2, '')])), /no username, address or phone number tells them apart/],
+      [JSON.stringify(withoutIds([ada, user(2, '', { email: '' })])), /tells them apart: .* has none/],
+      [JSON.stringify(withoutIds([user(1, 'bob'), user(2, 'bob')])), /has the username of an earlier one/],
       [
         toJsonLines([ada, user(1, 'bob', {}, 'people.member')]),
         /auth_user \(1 rows\), people_member \(1 rows\).*--user-model/,

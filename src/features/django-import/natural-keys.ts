@@ -1,4 +1,4 @@
-import { ImportError, type StagedRow, type Staging } from '../bulk-import/index.ts'
+import { ImportError, type StagedRow, type Staging, type Values } from '../bulk-import/index.ts'
 import { userOwnedTables } from './readers.ts'
 import { SESSION_TABLE } from './sessions.ts'
 import { type StagedSite, toKey } from './site.ts'
@@ -26,7 +26,7 @@ export function resolveNaturalKeys(staging: Staging, site: StagedSite, users: Us
   }
   if (!users.lacksIds) return
 
-  site.nameColumn = findNameColumn(staging, users)
+  requireOwnNames(staging, users)
   site.remarks.push(
     'The dump was made with --natural-primary, so it has no user ids, and the users have new ones. To keep them, make it again without.',
   )
@@ -59,24 +59,23 @@ function findUsernameField(staging: Staging, users: UserTable, names: Set<string
   return [...found].reduce((best, next) => (next[1].size > best[1].size ? next : best))[0]
 }
 
-/** A later run knows users with no ids by this column, so two who shared a value would be taken for one. */
-function findNameColumn(staging: Staging, users: UserTable): string {
-  let example = ''
-  for (const column of NAME_COLUMNS.filter((name) => users.columns.includes(name))) {
-    const namesake = findNamesake(staging, users, column)
-    if (!namesake) return column
-    example = `: ${namesake.place} has the ${column} of an earlier one`
-  }
-  throw new ImportError(
-    `The users in this dump have no ids, and no username, address or phone number tells them apart${example}. Make it again without --natural-primary.`,
-  )
+/** A later run knows a user with no id by this, so it must not depend on who else is in the dump. */
+export function findName(values: Values): [column: string, value: string] | [] {
+  const column = NAME_COLUMNS.find((name) => values[name])
+  return column ? [column, String(values[column])] : []
 }
 
-function findNamesake(staging: Staging, users: UserTable, column: string): StagedRow | undefined {
-  for (const row of staging.rows(users.name)) {
-    const alias = `${column} ${row.values[column]}`
-    staging.addAlias(alias, row.key)
-    if (staging.findAlias(alias) !== row.key) return row
+/** Two users who shared a name would be taken for one. */
+function requireOwnNames(staging: Staging, users: UserTable): void {
+  for (const { key, place, values } of staging.rows(users.name)) {
+    const [column, value] = findName(values)
+    const alias = `${column} ${value}`
+    staging.addAlias(alias, key)
+    if (column && staging.findAlias(alias) === key) continue
+
+    const example = `${place} has ${column ? `the ${column} of an earlier one` : 'none'}`
+    throw new ImportError(
+      `The users in this dump have no ids, and no username, address or phone number tells them apart: ${example}. Make it again without --natural-primary.`,
+    )
   }
-  return undefined
 }

@@ -14,6 +14,7 @@ import {
   type Values,
 } from '../bulk-import/index.ts'
 import { ADDRESS_TABLE, readAddresses } from './addresses.ts'
+import { findName } from './natural-keys.ts'
 import { leaveOutOwned } from './readers.ts'
 import { type DjangoUser, type HoldingReader, passOver, type Reading } from './site.ts'
 
@@ -81,7 +82,7 @@ async function readAccount(
   const knowsAddresses = isComplete && (site.tables.has(ADDRESS_TABLE) || isVerified)
 
   return {
-    origin: oldId === null ? originOf('django name', String(source[site.nameColumn])) : originOfId(oldId),
+    origin: oldId === null ? originOf('django name', ...findName(source)) : originOfId(oldId),
     oldId,
     place,
     joinedAt,

@@ -15,8 +15,6 @@ import type { DjangoSigning } from './signing.ts'
 export interface StagedSite {
   userTable: string
   userColumns: string[]
-  /** What tells users apart who have no id. */
-  nameColumn: string
   highestId: number
   /** The tables of which all is known. A dump shows only those that have rows. */
   tables: Set<string>

@@ -34,7 +34,6 @@ export async function stageSite(
   const site: StagedSite = {
     userTable: '',
     userColumns: [],
-    nameColumn: '',
     highestId: 0,
     tables: new Set(),
     signing: secretKey ? createSigning([secretKey, ...secretKeyFallbacks]) : undefined,
